@@ -1,0 +1,63 @@
+"""Type aliases and argument checks shared by every layer."""
+
+from collections.abc import Collection
+from math import inf, isfinite
+from numbers import Integral, Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Seed: TypeAlias = int | np.random.SeedSequence | np.random.Generator | None
+
+MIN_POINTS = 8
+
+
+def number(name: str, value: Any, low: float = -inf, high: float = inf, *, ends: str = "()") -> float:
+    """Return a finite number between ``low`` and ``high``; ``ends`` says which are included, as in ``"[)"``."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        x = float(value)
+        above = x >= low if ends[0] == "[" else x > low
+        below = x <= high if ends[1] == "]" else x < high
+        if isfinite(x) and above and below:
+            return x
+    raise ValueError(f"{name} must be a finite number in {ends[0]}{low:g}, {high:g}{ends[1]}; got {value!r}.")
+
+
+def integer(name: str, value: Any, low: int) -> int:
+    """Return a whole number that is at least ``low``."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < low:
+        raise ValueError(f"{name} must be a whole number, at least {low}; got {value!r}.")
+    return int(value)
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """Return one of ``options``."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}; got {value!r}.")
+    return value
+
+
+def finite(name: str, values: ArrayLike) -> Array:
+    """Return a float copy of ``values``, or say where the first missing or infinite one is."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        # A copy also spares PyWavelets the read-only arrays of pandas, on which it crashes.
+        array = np.array(values, dtype=float, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"{name} must hold real numbers only, in rows of equal length ({error}). "
+            "Remove any labels and missing values."
+        ) from None
+    if np.ma.is_masked(values):
+        array[np.ma.getmaskarray(np.ma.asarray(values))] = np.nan
+    if np.isfinite(array).all():
+        return array
+    bad = np.argwhere(~np.isfinite(np.atleast_1d(array)))
+    first = tuple(bad[0].tolist())
+    kind = "NaN" if np.isnan(np.atleast_1d(array)[first]) else "infinity"
+    place = f"row {first[0]}, column {first[1]}" if len(first) == 2 else f"index {', '.join(map(str, first))}"
+    others = f", and {len(bad) - 1} more values that are not finite" if len(bad) > 1 else ""
+    raise ValueError(f"{name} has {kind} at {place} (counting from 0){others}. Fill in or drop such values.")

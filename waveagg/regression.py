@@ -1,0 +1,35 @@
+"""Least squares of curves on weights, the step that every estimator shares."""
+
+import numpy as np
+
+from ._checks import Array
+
+
+class Regression:
+    """The least-squares operator of a weight matrix Y, of shape (N, L) and full column rank.
+
+    Attributes
+    ----------
+    solver : ndarray of shape (L, N)
+        (Y'Y)^-1 Y'.
+    covariance : ndarray of shape (L, L)
+        (Y'Y)^-1: the covariance of the estimated components at a point with unit noise.
+    dof : int
+        N - L, the number of independent residual curves.
+    """
+
+    def __init__(self, weights: Array) -> None:
+        self.weights = weights
+        # Scaling the columns first makes the result indifferent to each weight's unit.
+        norms = np.linalg.norm(weights, axis=0)
+        self.solver = np.linalg.pinv(weights / norms) / norms[:, None]
+        self.covariance = self.solver @ self.solver.T
+        self.dof = weights.shape[0] - weights.shape[1]
+
+    def solve(self, curves: Array) -> Array:
+        """Return the least-squares components, shape (L, M)."""
+        return self.solver @ curves
+
+    def residuals(self, curves: Array) -> Array:
+        """Return what the least-squares components leave unexplained, shape (N, M)."""
+        return curves - self.weights @ self.solve(curves)

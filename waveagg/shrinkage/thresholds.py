@@ -1,0 +1,58 @@
+"""Soft and hard thresholding, and two ways to choose the threshold."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Array
+
+
+def threshold(d: ArrayLike, value: ArrayLike, mode: str = "soft") -> Array:
+    """Set coefficients no larger than ``value`` to zero.
+
+    ``mode="soft"`` also moves the others towards zero by ``value``; ``"hard"`` leaves them as they are.
+    """
+    d, value = _checks.finite("d", d), _not_negative("The threshold", value)
+    if _checks.choice("mode", mode, ("soft", "hard")) == "hard":
+        return np.where(np.abs(d) > value, d, 0.0)
+    return d - np.clip(d, -value, value)
+
+
+def universal_threshold(sigma: ArrayLike, n_points: int) -> Array:
+    """Return sigma √(2 log M), which the largest of M noise coefficients seldom exceeds.
+
+    With a scale for each level, this is the threshold of Johnstone and Silverman (1997).
+    """
+    return _not_negative("sigma", sigma) * np.sqrt(2 * np.log(_checks.integer("n_points", n_points, 1)))
+
+
+def sure_threshold(d: ArrayLike, sigma: ArrayLike) -> Array:
+    """Return the threshold that minimises Stein's unbiased estimate of the risk of soft thresholding.
+
+    The search stops at the universal threshold for these coefficients.
+
+    Parameters
+    ----------
+    d : array_like of shape (..., n)
+        The coefficients of one level, along the last axis.
+    sigma : float, or array_like of shape (..., 1)
+        Their noise's standard deviation.
+
+    Returns
+    -------
+    ndarray of shape (..., 1)
+    """
+    size = np.sort(np.abs(np.atleast_1d(_checks.finite("d", d))), axis=-1)
+    sigma, count = _not_negative("sigma", sigma), size.shape[-1]
+    # The risk rises between one |d| and the next, so only these values and 0 can minimise it.
+    candidates = np.concatenate([np.zeros_like(size[..., :1]), size], axis=-1)
+    zeroed = np.arange(count + 1)
+    risk = np.cumsum(candidates**2, axis=-1) + (count - zeroed) * candidates**2 - 2 * sigma**2 * zeroed
+    risk[candidates > universal_threshold(sigma, count)] = np.inf
+    return np.take_along_axis(candidates, risk.argmin(axis=-1, keepdims=True), axis=-1)
+
+
+def _not_negative(name: str, values: ArrayLike) -> Array:
+    array = _checks.finite(name, values)
+    _checks.number(name, float(array.min(initial=0)), 0, ends="[)")
+    return array
