@@ -109,7 +109,7 @@ def _components(
         names = tuple(cast(Sequence[str], components))
         return signals.donoho_johnstone(names, 512 if n_points is None else n_points, variant), names
     truth = np.atleast_2d(_checks.finite("components", components))
-    if truth.ndim != 2 or truth.shape[1] < _checks.MIN_POINTS:
+    if truth.ndim != 2 or len(truth) == 0 or truth.shape[1] < _checks.MIN_POINTS:
         raise ValueError(f"components must have one curve of at least 8 points a row; got shape {truth.shape}.")
     if n_points not in (None, truth.shape[1]):
         raise ValueError(f"n_points is {n_points}, but the components have {truth.shape[1]}. Leave n_points out.")
