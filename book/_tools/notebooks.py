@@ -1,0 +1,90 @@
+"""Find, run and store the book's notebooks."""
+
+import base64
+import io
+import os
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+from PIL import Image
+
+BOOK = Path(__file__).resolve().parents[1]
+ROOT = BOOK.parent
+
+# Threads would make sums depend on the machine, and chapters running side by side compete for cores.
+ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+_METADATA = {
+    "kernelspec": {"display_name": "Python 3 (ipykernel)", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "file_extension": ".py", "pygments_lexer": "ipython3"},
+}
+
+
+def paths() -> list[Path]:
+    """Return the index and the chapters."""
+    return sorted(BOOK.glob("*.ipynb"))
+
+
+def read(path: Path) -> NotebookNode:
+    return nbformat.read(path, as_version=4)
+
+
+def tags(cell: NotebookNode) -> list[str]:
+    return cell.metadata.get("tags", [])
+
+
+def execute(notebook: NotebookNode, folder: Path, *, allow_errors: bool = False) -> None:
+    """Run every cell in a new kernel of this Python, with ``folder`` as its working directory."""
+    client = NotebookClient(
+        notebook,
+        timeout=600,
+        startup_timeout=180,
+        allow_errors=allow_errors,
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+        resources={"metadata": {"path": str(folder)}},
+    )
+    client.km = client.create_kernel_manager()
+    # With no folder to search, a user's own "python3" kernel cannot stand in for this environment's.
+    client.km.kernel_spec_manager.kernel_dirs = []
+    client.execute(env=os.environ | ONE_THREAD, cleanup_kc=True)
+
+
+def tidy(notebook: NotebookNode) -> None:
+    """Drop what varies from run to run, and derive JupyterLab's folding from the tags."""
+    own = {"waveagg": notebook.metadata["waveagg"]} if "waveagg" in notebook.metadata else {}
+    notebook.metadata = nbformat.from_dict(_METADATA | own)
+    for cell in notebook.cells:
+        kept = {key: cell.metadata[key] for key in ("tags", "mystnb") if cell.metadata.get(key)}
+        cell.metadata = nbformat.from_dict(kept | folding(cell))
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            # A stored widget has no kernel behind it, so JupyterLab would show an error for the picture.
+            data.pop("application/vnd.jupyter.widget-view+json", None)
+            if "image/png" in data:
+                data["image/png"] = _compress(data["image/png"])
+            if output.output_type == "error":
+                output.traceback = [f"{output.ename}: {output.evalue}"]
+
+
+def folding(cell: NotebookNode) -> dict[str, object]:
+    """Return the metadata with which JupyterLab folds this cell."""
+    if "solution" in tags(cell) and cell.cell_type == "code":
+        return {"collapsed": True, "jupyter": {"source_hidden": True, "outputs_hidden": True}}
+    if {"solution", "hide-input"} & set(tags(cell)):
+        return {"jupyter": {"source_hidden": True}}
+    return {}
+
+
+def _compress(encoded: str) -> str:
+    """Store a figure with 256 colours, at about a third of the size."""
+    image = Image.open(io.BytesIO(base64.b64decode(encoded)))
+    if image.mode == "P":
+        return encoded
+    stored = io.BytesIO()
+    small = image.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    small.save(stored, "png", optimize=True)
+    return base64.b64encode(stored.getvalue()).decode()

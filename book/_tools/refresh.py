@@ -1,0 +1,39 @@
+"""Run notebooks again and store their outputs, after a change that is meant to alter them."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient.exceptions import CellExecutionError
+
+from . import bibliography, conventions, notebooks
+
+
+def refresh(path: Path) -> list[str]:
+    """Store new outputs in the notebook at ``path``, unless a cell fails, and return what is wrong with it."""
+    notebook = notebooks.read(path)
+    try:
+        notebooks.execute(notebook, path.parent)
+    except CellExecutionError as error:
+        return [f"left unchanged, because a cell failed.\n{error}"]
+    notebooks.tidy(notebook)
+    nbformat.write(notebook, path)
+    return conventions.problems(notebook, path)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("notebooks", nargs="*", type=Path, help="all of them by default")
+    paths = parser.parse_args().notebooks or notebooks.paths()
+    bibliography.write()
+    failed = False
+    for path in paths:
+        problems = refresh(path)
+        print(f"{path.name}: {'refreshed' if not problems else ''}", *problems, sep="\n  ")
+        failed |= bool(problems)
+    return int(failed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
