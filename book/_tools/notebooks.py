@@ -35,6 +35,23 @@ def tags(cell: NotebookNode) -> list[str]:
     return cell.metadata.get("tags", [])
 
 
+def reason_to_skip(notebook: NotebookNode) -> str | None:
+    """Say why a notebook cannot run here without the network, if it cannot."""
+    needs = notebook.metadata.get("waveagg", {}).get("needs")
+    if needs is None:
+        return None
+    if needs != "sugars":
+        raise ValueError(f"A notebook's metadata may ask for 'sugars' only; got {needs!r}.")
+    from waveagg.datasets import sugars_available
+
+    if sugars_available():
+        return None
+    return (
+        "the Raman sugars are not on this machine. Download them with `make data`, "
+        "or point WAVEAGG_DATA at a folder that holds them."
+    )
+
+
 def execute(notebook: NotebookNode, folder: Path, *, allow_errors: bool = False) -> None:
     """Run every cell in a new kernel of this Python, with ``folder`` as its working directory."""
     client = NotebookClient(
@@ -50,6 +67,8 @@ def execute(notebook: NotebookNode, folder: Path, *, allow_errors: bool = False)
     client.km = client.create_kernel_manager()
     # With no folder to search, a user's own "python3" kernel cannot stand in for this environment's.
     client.km.kernel_spec_manager.kernel_dirs = []
+    # The kernel logs only noise: that its loopback connection is not encrypted, and that it was stopped.
+    client.extra_arguments = ["--log-level=CRITICAL"]
     client.execute(env=os.environ | ONE_THREAD, cleanup_kc=True)
 
 

@@ -29,6 +29,9 @@ def main() -> int:
     bibliography.write()
     failed = False
     for path in paths:
+        if reason := notebooks.reason_to_skip(notebooks.read(path)):
+            print(f"{path.name}: left unchanged, because {reason}")
+            continue
         problems = refresh(path)
         print(f"{path.name}: {'refreshed' if not problems else ''}", *problems, sep="\n  ")
         failed |= bool(problems)

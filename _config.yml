@@ -1,0 +1,44 @@
+title: Unmixing curves with wavelets
+author: the waveagg contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", build, dist, tests, waveagg, README.md]
+
+# The one setting for the Binder and source buttons, such as https://github.com/OWNER/NAME.
+# While it is empty they take the address from a GitHub workflow's environment, or are left out.
+repository:
+  url: ""
+  branch: main
+
+execute:
+  # book/_tools/extension.py runs the notebooks side by side. With "off", the stored outputs are published.
+  execute_notebooks: force
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [dollarmath]
+
+sphinx:
+  recursive_update: true
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
+  local_extensions:
+    book._tools.extension: .
+  config:
+    project: waveagg
+    language: en
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_favicon: book/_static/favicon.svg
+    html_theme_options:
+      # Without this the theme shows two search boxes, and its phone menu does not open.
+      navbar_persistent: []
+    myst_heading_anchors: 3
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    autodoc_preserve_defaults: true
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    toc_object_entries_show_parents: hide
