@@ -44,4 +44,4 @@ def _frame(exercise: conventions.Exercise) -> list[NotebookNode]:
 
 
 def _html(text: str) -> NotebookNode:
-    return v4.new_raw_cell(text, metadata={"format": "text/html"})
+    return v4.new_markdown_cell(text)

@@ -1,0 +1,122 @@
+"""Build, test and refresh a tiny book with the real configuration."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+import yaml
+from nbformat import v4
+
+from book._tools import notebooks, refresh, repository
+
+
+def stored(source, output, **metadata):
+    cell = v4.new_code_cell(source, execution_count=1, outputs=[v4.new_output("stream", text=output)])
+    notebook = v4.new_notebook(cells=[v4.new_markdown_cell("# A page"), cell], metadata=metadata)
+    notebooks.tidy(notebook)
+    return notebook
+
+
+@pytest.fixture
+def tiny(tmp_path):
+    """A book whose index has a stale output, and whose other page needs data that is absent."""
+    for name in ("_tools", "_static"):
+        shutil.copytree(notebooks.BOOK / name, tmp_path / "book" / name)
+    shutil.copy(notebooks.BOOK / "conftest.py", tmp_path / "book")
+    config = yaml.safe_load((notebooks.ROOT / "_config.yml").read_text())
+    config["repository"]["url"] = ""
+    (tmp_path / "_config.yml").write_text(yaml.safe_dump(config))
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/index\nchapters:\n- file: book/sugars\n")
+    nbformat.write(stored("print(1111 * 7)", "7776\n"), tmp_path / "book/index.ipynb")
+    nbformat.write(stored("1 / 0", "as stored\n", waveagg={"needs": "sugars"}), tmp_path / "book/sugars.ipynb")
+    (tmp_path / "empty").mkdir()
+    return tmp_path
+
+
+def run(folder, *command, **variables):
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(("GITHUB_", "PYTEST_"))}
+    environment |= {"WAVEAGG_DATA": str(folder / "empty"), **variables}
+    result = subprocess.run([sys.executable, *command], cwd=folder, env=environment, capture_output=True, text=True)
+    return result.returncode, result.stdout + result.stderr
+
+
+def build(folder, **variables):
+    return run(folder, "-c", "from jupyter_book.cli.main import main; main()", "build", ".", "-W", **variables)
+
+
+def page(folder, name="index"):
+    return (folder / f"_build/html/book/{name}.html").read_text(encoding="utf-8")
+
+
+def test_build_with_no_address_and_no_data(tiny):
+    status, log = build(tiny)
+    assert status == 0, log
+    assert "7777" in page(tiny)
+    assert "as stored" in page(tiny, "sugars")
+    assert "sugars.ipynb: publishing its stored outputs" in log
+    for sign in ("mybinder.org", "github.com", "dropdown-launch-buttons", "dropdown-source-buttons"):
+        assert sign not in page(tiny)
+
+
+def test_build_with_the_workflows_address(tiny):
+    status, log = build(tiny, GITHUB_REPOSITORY="owner/name", GITHUB_REF_NAME="trunk")
+    assert status == 0, log
+    assert "https://mybinder.org/v2/gh/owner/name/trunk?urlpath=lab/tree/book/index.ipynb" in page(tiny)
+    assert "https://github.com/owner/name/blob/trunk/book/index.ipynb" in page(tiny)
+
+
+def test_build_with_the_setting(tiny):
+    config = yaml.safe_load((tiny / "_config.yml").read_text())
+    config["repository"] = {"url": "https://github.com/lab/book.git", "branch": "main"}
+    config["execute"]["execute_notebooks"] = "off"
+    (tiny / "_config.yml").write_text(yaml.safe_dump(config))
+    status, log = build(tiny, GITHUB_REPOSITORY="a/fork")
+    assert status == 0, log
+    assert "https://mybinder.org/v2/gh/lab/book/main?urlpath=lab/tree/book/index.ipynb" in page(tiny)
+    assert "a/fork" not in page(tiny)
+
+
+@pytest.mark.parametrize(
+    ("source", "message"), [("1 / 0", "ZeroDivisionError"), ("import warnings; warnings.warn('odd')", "stderr")]
+)
+def test_build_fails_on_an_error_or_a_warning(tiny, source, message):
+    nbformat.write(stored(source, ""), tiny / "book/index.ipynb")
+    status, log = build(tiny)
+    assert status != 0
+    assert message in log
+
+
+def test_a_pull_request_links_to_its_base():
+    environment = {"GITHUB_REPOSITORY": "owner/name", "GITHUB_REF_NAME": "7/merge", "GITHUB_BASE_REF": "trunk"}
+    assert repository.theme_options("", "main", environment)["repository_branch"] == "trunk"
+
+
+def test_jupyter_books_own_address_is_no_address():
+    assert not repository.theme_options("https://github.com/executablebooks/jupyter-book", "main", {})["repository_url"]
+
+
+@pytest.mark.parametrize("url", ["owner/name", "https://github.com/owner", "git@github.com:owner/name.git"])
+def test_a_malformed_address_is_refused(url):
+    with pytest.raises(ValueError, match=r"repository\.url"):
+        repository.theme_options(url, "main", {})
+
+
+def test_nbval_fails_on_a_changed_number_until_it_is_refreshed(tiny):
+    nbval = ("-m", "pytest", "-ra", "--nbval", "--nbval-current-env", "book")
+    status, log = run(tiny, *nbval)
+    assert "1 failed, 1 skipped" in log
+    assert "the Raman sugars are not on this machine" in log
+
+    assert refresh.refresh(tiny / "book/index.ipynb") == []
+    status, log = run(tiny, *nbval)
+    assert status == 0, log
+
+
+def test_refresh_leaves_a_failing_notebook_alone(tiny):
+    path = tiny / "book/sugars.ipynb"
+    before = path.read_bytes()
+    assert "ZeroDivisionError" in refresh.refresh(path)[0]
+    assert path.read_bytes() == before

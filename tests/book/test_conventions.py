@@ -1,0 +1,94 @@
+"""The committed notebooks keep the conventions, and the rules catch what they are meant to."""
+
+import importlib
+import re
+
+import nbformat
+import pytest
+import yaml
+from nbformat import v4
+
+import waveagg
+from book._tools import bibliography, conventions, notebooks
+
+CHAPTERS = sorted(notebooks.BOOK.glob("[0-9]*.ipynb"))
+PAGES = sorted(notebooks.BOOK.glob("reference/*.md"))
+
+
+@pytest.mark.parametrize("path", notebooks.paths(), ids=lambda path: path.stem)
+def test_notebook(path):
+    notebook = notebooks.read(path)
+    nbformat.validate(notebook)
+    assert conventions.problems(notebook, path) == []
+    stored = nbformat.writes(notebook)
+    notebooks.tidy(notebook)
+    assert nbformat.writes(notebook) == stored, "run make refresh"
+
+
+def test_there_are_forty_exercises():
+    assert sum(len(conventions.exercises(notebooks.read(path))) for path in CHAPTERS) >= 40
+
+
+def test_every_page_is_in_the_contents():
+    contents = yaml.safe_load((notebooks.ROOT / "_toc.yml").read_text())
+    listed = [contents["root"], *(entry["file"] for part in contents["parts"] for entry in part["chapters"])]
+    pages = [path.relative_to(notebooks.ROOT).with_suffix("").as_posix() for path in notebooks.paths() + PAGES]
+    assert sorted(listed) == sorted(pages)
+
+
+def test_bibliography_is_current_and_all_cited():
+    assert bibliography.PAGE.read_text(encoding="utf-8") == bibliography.page(), "run make refresh"
+    text = "".join(path.read_text(encoding="utf-8") for path in notebooks.paths() + PAGES)
+    assert set(re.findall(r"bibliography\.md#(\w+)", text)) - {"KEY"} == set(bibliography.entries())
+
+
+def test_api_page_covers_every_public_name():
+    page = (notebooks.BOOK / "reference" / "api.md").read_text(encoding="utf-8")
+    for name in {*dir(waveagg), "tutor"} - {"__version__"}:
+        assert re.search(rf"^\.\. auto\w+:: waveagg\.{name}$", page, re.MULTILINE), name
+    # automodule lists a module's __all__, and without one would skip what it imports from its parts.
+    for module in re.findall(r"automodule:: (\S+)", page):
+        assert importlib.import_module(module).__all__
+
+
+def markdown(text, *tags):
+    return v4.new_markdown_cell(text, metadata={"tags": list(tags)})
+
+
+def code(text, *outputs, tags=(), count=1):
+    return v4.new_code_cell(text, outputs=list(outputs), execution_count=count, metadata={"tags": list(tags)})
+
+
+FIGURE = v4.new_output("display_data", {"image/png": "AAAA"})
+
+
+@pytest.mark.parametrize(
+    ("cell", "message"),
+    [
+        (markdown("```{note}\nx\n```"), "MyST"),
+        (markdown("See {cite}`vihola2012`."), "MyST"),
+        (markdown("So\n$$x$$"), "blank line"),
+        (markdown(r"$\eqref{a}$"), "labels"),
+        (markdown("[x](nowhere.ipynb)"), "does not exist"),
+        (markdown("[x](index.ipynb#top)"), "whole page"),
+        (markdown("[x](reference/bibliography.md#nobody1900)"), "not a key"),
+        (markdown("**Solution 1.1**\n\nx", "solution"), "not folded"),
+        (markdown("The answer is 4.", "solution"), "first line"),
+        (code("x = 1", count=None), "never run"),
+        (code("x = 1  # NBVAL_IGNORE_OUTPUT"), "run and compared"),
+        (code("plot()", FIGURE), "alt text"),
+        (code("plot()", FIGURE, FIGURE), "one figure"),
+        (code("warn()", v4.new_output("stream", name="stderr", text="oh")), "stderr"),
+        (code("x = 4", tags=["starter"]), "blanks"),
+    ],
+)
+def test_rules_catch(cell, message):
+    found = conventions.problems(v4.new_notebook(cells=[cell]), notebooks.BOOK / "page.ipynb")
+    assert any(message in problem for problem in found), found
+
+
+@pytest.mark.parametrize("dropped", ["starter", "solution", "check"])
+def test_rules_catch_an_incomplete_exercise(dropped):
+    notebook = notebooks.read(CHAPTERS[0])
+    notebook.cells = [cell for cell in notebook.cells if conventions.role(cell) != dropped]
+    assert any("must be question" in problem for problem in conventions.problems(notebook, CHAPTERS[0]))

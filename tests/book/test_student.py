@@ -1,0 +1,91 @@
+"""The student edition runs, gives no solution away, and passes no check by itself."""
+
+import re
+import subprocess
+import sys
+
+import nbformat
+import pytest
+
+from book._tools import conventions, notebooks, student
+
+each_chapter = pytest.mark.parametrize("name", sorted(path.name for path in notebooks.BOOK.glob("[0-9]*.ipynb")))
+
+
+@pytest.fixture(scope="module")
+def edition(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("student")
+    student.write(folder)
+    return folder
+
+
+def lines(cells):
+    return {line.strip() for cell in cells for line in cell.source.splitlines()}
+
+
+@each_chapter
+def test_runs_and_every_check_fails_on_its_blank(edition, name):
+    notebook = notebooks.read(edition / name)
+    if reason := notebooks.reason_to_skip(notebook):
+        pytest.skip(reason)
+    notebooks.execute(notebook, edition, allow_errors=True)
+    for cell in notebook.cells:
+        outputs = cell.get("outputs", [])
+        errors = [f"{output.ename}: {output.evalue}" for output in outputs if output.output_type == "error"]
+        if conventions.role(cell) != "check":
+            assert not errors, cell.source
+            continue
+        assert len(errors) == 1, cell.source
+        assert errors[0].startswith("CheckFailed: Not answered yet"), cell.source
+        assert not any("Correct" in output.get("text", "") for output in outputs), cell.source
+
+
+@each_chapter
+def test_checks_need_no_name_that_only_a_solution_defines(edition, name):
+    # A check stops at the first blank, so running it cannot show this.
+    command = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache", "--select", "F821", edition / name]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stdout
+
+
+@each_chapter
+def test_no_solution_leaks(edition, name):
+    full, stripped = notebooks.read(notebooks.BOOK / name), notebooks.read(edition / name)
+    nbformat.validate(stripped)
+    solutions = [cell for cell in full.cells if conventions.role(cell) == "solution"]
+    assert not {cell.id for cell in solutions} & {cell.id for cell in stripped.cells}
+    assert not re.search(r"Solution \d", (edition / name).read_text(encoding="utf-8"))
+
+    # A solution may repeat the chapter's own lines and its starter's outline. Nothing else of it may remain.
+    given = lines(cell for cell in full.cells if conventions.role(cell) in (None, "starter"))
+    assert not {line for line in lines(solutions) - given if len(line) > 30} & lines(stripped.cells)
+    for exercise in conventions.exercises(stripped):
+        assert not any(cell.get("outputs") for cell in exercise.cells)
+
+
+@each_chapter
+def test_keeps_the_text_and_leaves_room_for_each_answer(edition, name):
+    full, stripped = notebooks.read(notebooks.BOOK / name), notebooks.read(edition / name)
+    kept = [cell.source for cell in full.cells if conventions.role(cell) != "solution"]
+    assert [cell.source for cell in stripped.cells if not cell.id.startswith("answer-")] == kept
+    assert sum("Your answer to exercise" in cell.source for cell in stripped.cells) == len(conventions.exercises(full))
+
+
+def test_links_lead_to_files_of_the_edition(edition):
+    for path in edition.glob("*.ipynb"):
+        text = "\n".join(cell.source for cell in notebooks.read(path).cells)
+        for target in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb))[#)]", text):
+            assert (edition / target).is_file(), f"{path.name} links to {target}"
+
+
+def test_rewrites_its_own_files_but_not_a_students_work(tmp_path, monkeypatch):
+    for version in ("old", "new"):
+        monkeypatch.setattr(student, "edition", lambda text=version: {"a.ipynb": text, "b.ipynb": text})
+        student.write(tmp_path)
+    assert (tmp_path / "a.ipynb").read_text() == "new"
+
+    (tmp_path / "b.ipynb").write_text("my answers")
+    monkeypatch.setattr(student, "edition", lambda: {"a.ipynb": "newer", "b.ipynb": "newer"})
+    with pytest.raises(FileExistsError, match=r"b\.ipynb"):
+        student.write(tmp_path)
+    assert [(tmp_path / name).read_text() for name in ("a.ipynb", "b.ipynb")] == ["new", "my answers"]
