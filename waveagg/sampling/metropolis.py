@@ -1,0 +1,186 @@
+"""Robust Adaptive Metropolis (Vihola 2012), the paper's Algorithm 1, for any log density written in Python."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Array, Seed
+
+#: The adaptation sees the acceptance probability rounded to a multiple of 1 / ACCEPTANCE_GRID. Otherwise S and the
+#: state can feed each other's rounding errors, which grow until a seed means another chain on another CPU.
+ACCEPTANCE_GRID = 4096.0
+
+#: The default step size is η_k = k^-DECAY.
+DECAY = 2 / 3
+
+
+@dataclass(frozen=True, eq=False)
+class RamResult:
+    """One chain from :func:`ram`.
+
+    Attributes
+    ----------
+    draws : ndarray of shape (n, M)
+        The states that are left after burn-in and thinning.
+    acceptance : float
+        The share of all proposals that were accepted, burn-in included.
+    factor : ndarray of shape (M, M)
+        The last S. Pass it and the last draw to :func:`ram` to go on from there.
+    """
+
+    draws: Array
+    acceptance: float
+    factor: Array
+
+
+def ram(
+    log_density: Callable[[Array], float],
+    start: ArrayLike,
+    n_states: int,
+    *,
+    factor: ArrayLike = 1.0,
+    step_size: Callable[[int], float] | None = None,
+    target_acceptance: float = 0.234,
+    burn_in: int = 0,
+    thin: int = 1,
+    random_state: Seed = None,
+) -> RamResult:
+    """Run one chain of Robust Adaptive Metropolis.
+
+    Each step proposes x + S u, with u standard normal, and then stretches or shrinks S along u, according to whether
+    the acceptance probability was above or below its target. One chain cannot show that it has converged: run several
+    from different starts, and compare them with :func:`rhat` and :func:`ess`.
+
+    Parameters
+    ----------
+    log_density : callable
+        Maps a vector of shape (M,) to its log density, up to a constant, or to ``-inf`` outside the support.
+    start : array_like of shape (M,)
+        The first state, inside the support.
+    n_states : int
+        K, the length of the chain, counting the start.
+    factor : float or array_like of shape (M,) or (M, M)
+        The first S: a multiple of the identity, a diagonal, or a lower triangular matrix with a positive diagonal.
+    step_size : callable, optional
+        Maps k = 2, 3, ... to η_k, in [0, 1]. The default is k^(-2/3). Zero turns the adaptation off.
+    target_acceptance : float
+        γ, in (0, 1). Raising it shortens the steps.
+    burn_in : int
+        How many states to drop from the beginning.
+    thin : int
+        Keep every ``thin``-th state after that. Only those are held in memory.
+    random_state : int, SeedSequence or Generator, optional
+
+    Returns
+    -------
+    RamResult
+    """
+    state = np.atleast_1d(_checks.finite("start", start))
+    if state.ndim != 1 or not state.size:
+        raise ValueError(f"start must be a vector; got shape {state.shape}. Call ram once for each chain.")
+    kept = kept_states(n_states, burn_in, thin)
+    rng = np.random.default_rng(random_state)
+    return run(
+        log_density,
+        state,
+        _first_factor(factor, len(state)),
+        step_size or (lambda k: k**-DECAY),
+        _checks.number("target_acceptance", target_acceptance, 0, 1),
+        kept,
+        ((rng.standard_normal(len(state)), rng.random()) for _ in count()),
+    )
+
+
+def run(
+    log_density: Callable[[Array], float],
+    state: Array,
+    factor: Array,
+    step_size: Callable[[int], float],
+    target_acceptance: float,
+    kept: range,
+    randomness: Iterator[tuple[Array, float]],
+) -> RamResult:
+    """Run Algorithm 1 on given random numbers: a normal vector and a uniform for each step."""
+    current = _evaluate(log_density, state)
+    if current == -math.inf:
+        raise ValueError("log_density(start) is -inf. Start inside the support.")
+    draws, accepted = np.empty((len(kept), len(state))), 0
+    draws[0] = state
+    for k in range(2, kept.stop):
+        u, uniform = next(randomness)
+        proposal = state + factor @ u
+        proposed = _evaluate(log_density, proposal)
+        probability = math.exp(min(proposed - current, 0.0))
+        if uniform < probability:
+            state, current, accepted = proposal, proposed, accepted + 1
+        eta = step_size(k)
+        if not 0 <= eta <= 1:
+            raise ValueError(f"step_size({k}) is {eta!r}. Step sizes must lie in [0, 1].")
+        rounded = round(probability * ACCEPTANCE_GRID) / ACCEPTANCE_GRID
+        factor = _update(factor, u, eta * (rounded - target_acceptance))
+        if k in kept:
+            draws[kept.index(k)] = state
+    return RamResult(draws, accepted / (kept.stop - 2), factor)
+
+
+def update_factor(factor: ArrayLike, u: ArrayLike, change: float) -> Array:
+    """Return the lower triangular root of S (I + change · uu' / u'u) S', in O(M²) operations.
+
+    Parameters
+    ----------
+    factor : array_like of shape (M, M)
+        S, lower triangular with a positive diagonal.
+    u : array_like of shape (M,)
+        The direction, not zero.
+    change : float
+        Above -1. In Algorithm 1 it is η_k (γ_k - γ).
+    """
+    u = _checks.finite("u", u)
+    if u.ndim != 1 or not u.any():
+        raise ValueError("u must be a vector that is not zero.")
+    return _update(_first_factor(factor, len(u)), u, _checks.number("change", change, -1))
+
+
+def kept_states(n_states: int, burn_in: int, thin: int) -> range:
+    """Return the numbers of the states that burn-in and thinning leave. The start is state 1."""
+    n_states, burn_in = _checks.integer("n_states", n_states, 2), _checks.integer("burn_in", burn_in, 0)
+    if burn_in >= n_states:
+        raise ValueError(f"burn_in={burn_in} leaves none of the {n_states} states. Lower it, or raise n_states.")
+    return range(burn_in + 1, n_states + 1, _checks.integer("thin", thin, 1))
+
+
+def _update(factor: Array, u: Array, change: float) -> Array:
+    # With s_j = 1 + c (u_1² + ... + u_j²), chol(I + c uu') has √(s_j / s_{j-1}) on the diagonal and
+    # c u_i u_j / √(s_j s_{j-1}) below it. So S times it needs only running sums of S's columns.
+    c = change / (u @ u)
+    s = 1 + c * np.cumsum(u * u)
+    before = s - c * u * u
+    tails = np.zeros_like(factor)
+    tails[:, :-1] = np.cumsum((factor * u)[:, :0:-1], axis=1)[:, ::-1]
+    return factor * np.sqrt(s / before) + tails * (c * u / np.sqrt(s * before))
+
+
+def _evaluate(log_density: Callable[[Array], float], x: Array) -> float:
+    value = np.asarray(log_density(x.copy()), dtype=float)
+    if value.size != 1 or not value.item() < math.inf:
+        raise ValueError(
+            f"log_density returned {value} at {x}. It must return one number, which is -inf outside the support."
+        )
+    return value.item()
+
+
+def _first_factor(factor: ArrayLike, size: int) -> Array:
+    matrix = _checks.finite("factor", factor)
+    if matrix.shape in ((), (size,)):
+        matrix = matrix * np.eye(size)
+    if matrix.shape != (size, size) or np.triu(matrix, 1).any() or (np.diag(matrix) <= 0).any():
+        raise ValueError(
+            f"factor must be a positive number, {size} of them, or a lower triangular {size} × {size} matrix with a "
+            "positive diagonal. For a covariance matrix, pass np.linalg.cholesky(covariance)."
+        )
+    return matrix

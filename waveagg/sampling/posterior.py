@@ -1,0 +1,110 @@
+"""The posterior of one curve's wavelet coefficients under Gamma noise: the paper's section 3.1.
+
+The three densities take ``theta`` of shape (..., M) and return shape (...), so a whole grid is one call.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Array
+
+
+def log_likelihood(theta: ArrayLike, d: ArrayLike, matrix: ArrayLike, shape: float, rate: float) -> Array:
+    """Return the log density of the errors e = W'(d - θ), or ``-inf`` unless all of them are positive.
+
+    Parameters
+    ----------
+    theta : array_like of shape (..., M)
+        The wavelet coefficients of the curve without its noise.
+    d : array_like of shape (M,)
+        The coefficients of the observed curve.
+    matrix : array_like of shape (M, M)
+        The orthogonal W, such as :attr:`waveagg.WaveletTransform.matrix`.
+    shape, rate : float
+        The Gamma noise's a and b, above 0.
+    """
+    d, matrix = _data(d, matrix)
+    theta = _checks.finite("theta", theta)
+    if theta.shape[-1:] != d.shape:
+        raise ValueError(f"theta has shape {theta.shape}, but needs the {len(d)} coefficients on its last axis.")
+    shape, rate = _checks.number("shape", shape, 0), _checks.number("rate", rate, 0)
+    errors = (d - theta) @ matrix
+    terms = (shape - 1) * np.log(np.where(errors > 0, errors, 1)) - rate * errors
+    constant = len(d) * (shape * math.log(rate) - math.lgamma(shape))
+    return np.where((errors > 0).all(axis=-1), constant + terms.sum(axis=-1), -np.inf)[()]
+
+
+def log_prior(theta: ArrayLike, tau: ArrayLike, p: ArrayLike = 0.0) -> Array:
+    """Return the log of the spike-and-logistic prior.
+
+    A coefficient that is exactly zero contributes the probability p, and any other the density (1 - p) g(θ; τ).
+    Where p is 0 there is no spike, and zero is a value like any other.
+
+    Parameters
+    ----------
+    theta : array_like of shape (..., M)
+    tau : float or array_like of shape (M,)
+        The logistic slab's scale, above 0. Raising it weakens the prior.
+    p : float or array_like of shape (M,)
+        The probability of zero, in [0, 1). For the paper's p(j), pass
+        ``waveagg.shrinkage.spike_probability(transform.levels)``.
+    """
+    theta = np.atleast_1d(_checks.finite("theta", theta))
+    tau, p = _prior(tau, p, theta.shape[-1])
+    x = np.abs(theta) / tau
+    slab = np.log1p(-p) - np.log(tau) - x - 2 * np.log1p(np.exp(-x))
+    return np.where((theta == 0) & (p > 0), np.log(np.where(p > 0, p, 1)), slab).sum(axis=-1)
+
+
+def log_posterior(
+    theta: ArrayLike, d: ArrayLike, matrix: ArrayLike, shape: float, rate: float, tau: ArrayLike, p: ArrayLike = 0.0
+) -> Array:
+    """Return :func:`log_likelihood` plus :func:`log_prior`: the log posterior, up to a constant."""
+    return log_likelihood(theta, d, matrix, shape, rate) + log_prior(theta, tau, p)
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """The arguments of :func:`log_posterior`, as the samplers take them. An infinite ``tau`` is a flat prior."""
+
+    d: Array
+    matrix: Array
+    shape: float
+    rate: float
+    tau: Array
+    p: Array
+
+    @classmethod
+    def checked(cls, d: ArrayLike, matrix: ArrayLike, shape: float, rate: float, tau: ArrayLike, p: ArrayLike) -> Self:
+        d, matrix = _data(d, matrix)
+        shape, rate = _checks.number("shape", shape, 0), _checks.number("rate", rate, 0)
+        return cls(d, matrix, shape, rate, *_prior(tau, p, len(d)))
+
+
+def _data(d: ArrayLike, matrix: ArrayLike) -> tuple[Array, Array]:
+    d, matrix = _checks.finite("d", d), _checks.finite("matrix", matrix)
+    if d.ndim != 1 or not d.size or matrix.shape != (len(d), len(d)):
+        raise ValueError(
+            f"d must hold the M coefficients of one curve, and matrix be M × M; got {d.shape} and {matrix.shape}."
+        )
+    # One probe costs M², not M³, as samplers written in Python come here at every step.
+    probe = np.cos(np.arange(len(d)))
+    if np.abs(matrix @ (probe @ matrix) - probe).max() > 1e-6:
+        raise ValueError("matrix is not orthogonal. Use waveagg.WaveletTransform(M).matrix.")
+    return d, matrix
+
+
+def _prior(tau: ArrayLike, p: ArrayLike, size: int) -> tuple[Array, Array]:
+    tau, p = _checks.finite("tau", tau), _checks.finite("p", p)
+    for name, values in (("tau", tau), ("p", p)):
+        if values.shape not in ((), (size,)):
+            raise ValueError(f"{name} must be one number, or one for each of {size} coefficients; got {values.shape}.")
+    _checks.number("tau", float(tau.min()), 0)
+    for extreme in (p.min(), p.max()):
+        _checks.number("p", float(extreme), 0, 1, ends="[)")
+    return np.full(size, tau), np.full(size, p)
