@@ -14,6 +14,8 @@ class Regression:
         (Y'Y)^-1 Y'.
     covariance : ndarray of shape (L, L)
         (Y'Y)^-1: the covariance of the estimated components at a point with unit noise.
+    leverage : ndarray of shape (N,)
+        How much each curve's fitted value depends on the curve itself, from 0 to 1.
     dof : int
         N - L, the number of independent residual curves.
     """
@@ -24,6 +26,7 @@ class Regression:
         norms = np.linalg.norm(weights, axis=0)
         self.solver = np.linalg.pinv(weights / norms) / norms[:, None]
         self.covariance = self.solver @ self.solver.T
+        self.leverage = np.einsum("nl,ln->n", weights, self.solver)
         self.dof = weights.shape[0] - weights.shape[1]
 
     def solve(self, curves: Array) -> Array:
