@@ -1,0 +1,108 @@
+"""Delimited text: find the separator and split the lines."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from . import _cells, _limits
+from ._encoding import read_lines
+from ._grid import Record, Sheet, make_sheet
+from ._options import SEPARATORS, Options
+
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+# Between spaces, a name keeps its quoted spaces and a unit that follows it.
+_TOKEN = re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t\n]+(?: \([^()]*\)| \[[^\[\]]*\]| [nµ]m\b| cm-1\b)?)')
+_SETTING = re.compile(r"\s*(?:#\s|[^\d,;\t]*[:=]\s)")
+
+
+def read_text(data: bytes, source: str, options: Options, skip: int) -> Sheet:
+    """Return the cells of a text file, after its first ``skip`` lines."""
+    notes: list[str] = []
+    _limits.check(source, rows=max(data.count(b"\n"), data.count(b"\r")))
+    lines = read_lines(data, source, options.encoding, notes)
+    del data
+    declared = _DECLARED.fullmatch(lines[0]) if lines else None
+    # Blanking, not removing, keeps the line numbers true.
+    skip = min(max(skip, bool(declared)), len(lines))
+    lines[:skip] = [""] * skip
+    separator = declared[1] if declared else _separator(lines, source, options)
+    cells = 0
+    for line in lines:
+        cells += len(line.split()) if separator == " " else line.count(separator)
+        if cells > _limits.MAX_CELLS:
+            _limits.check(source, cells=cells)
+    sheet = make_sheet(source, separator, _records(lines, separator, source))
+    sheet.notes += notes
+    return sheet
+
+
+def _records(lines: list[str], separator: str, source: str) -> Iterator[Record]:
+    if separator == " ":
+        yield from enumerate(map(_words, lines), 1)
+        return
+    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+    try:
+        for cells in reader:
+            if reader.line_num > line:
+                # A name may hold a line break, but a stray quote must not swallow rows.
+                next(csv.reader(lines[line - 1 : reader.line_num], reader.dialect, strict=True))
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(
+            f"{source}, line {line}: cannot split the line into cells ({error}). Look for a quotation mark "
+            "that is never closed, or name the separator with --separator."
+        ) from None
+
+
+def _words(line: str) -> list[str]:
+    if line.isascii() and not any(char in line for char in '"([m'):
+        words = line.split()
+    else:
+        words = [bare or quoted.replace('""', '"') for quoted, bare in _TOKEN.findall(line)]
+    return [f"# {words[1]}", *words[2:]] if words[:1] == ["#"] and words[1:] else words
+
+
+def _separator(lines: list[str], source: str, options: Options) -> str:
+    """Choose the separator under which the most digits fall in numbers, in rows of one length."""
+    filled = [line for line in lines if line.strip()]
+    sample = [line[:2000].strip() for line in filled[:: len(filled) // 60 + 1] if not _SETTING.match(line)]
+    given = SEPARATORS.get(options.separator or "")
+    if given and any(given in line for line in sample):
+        return given
+    scores = {separator: _score(sample, separator) for separator in SEPARATORS.values()}
+    best = max(scores, key=scores.__getitem__)
+    if best == " ":
+        # Spaces also free the digits of ids such as "Mix 12", which proves nothing against a tab.
+        best = next((s for s in "\t;|" if scores[s] > scores[" "] / 4), best)
+    if not scores[best]:
+        return ";"  # one column
+    if best == "," and _one_column(filled, source, options.decimal):
+        return ";"
+    return best
+
+
+def _score(sample: list[str], separator: str) -> int:
+    digits = Counter[int]()
+    for line in sample:
+        cells = _words(line) if separator == " " else next(csv.reader([line], delimiter=separator))
+        cells = [cell.strip().strip('"') for cell in cells[:20]]
+        if len(cells) > 1:
+            numbers = (c for c, k in zip(cells, _cells.classify(cells), strict=True) if k >= _cells.INTEGER)
+            digits[len(cells)] += sum(map(str.isdigit, "".join(numbers)))
+    return max(digits.values(), default=0)
+
+
+def _one_column(lines: list[str], source: str, decimal: str | None) -> bool:
+    """Tell whether lines such as 0,25 hold one number, and not two."""
+    split = (line.strip() for line in lines if "," in line and not _SETTING.match(line))
+    if not all(re.fullmatch(r"-?\d+,\d+", line) for line in split):
+        return False
+    if decimal is None:
+        number, line = next((i, line) for i, line in enumerate(lines, 1) if re.fullmatch(r"\s*-?\d+,\d+\s*", line))
+        raise ValueError(
+            f"{source}, data row {number}: '{line.strip()}' could be one number or two. Pass --decimal comma "
+            "for one, or --decimal point for two."
+        )
+    return decimal == "comma"

@@ -1,0 +1,77 @@
+"""Weights and component names, from the chosen reading of a table."""
+
+import numpy as np
+
+from .._checks import Array
+from ..mixtures import default_names
+from . import _labels
+from ._cells import INTEGER
+from ._layouts import Layout
+from ._numbers import read_numbers
+from ._options import Options
+
+
+def from_layout(layout: Layout, rows: list[int], options: Options, notes: list[str]) -> tuple[Array, tuple[str, ...]]:
+    """Return the weights of these samples, and the components' names."""
+    names = list(default_names(layout.block.shape[1]) if layout.head is None else layout.head.labels)
+    if layout.head is None:
+        notes.append(f"{layout.source}: no header names the components, so they are numbered.")
+    columns = _chosen(layout, names, options)
+    names = [names[j] for j in columns]
+    block, head = layout.block[rows, columns], (layout.head or layout.block)[0, columns]
+    for j, name in enumerate(names):
+        if not name:
+            raise ValueError(
+                f"{head.at(0, j)}: these weights have no name. Add one, or choose the components with "
+                "--components. If the numbers have decimal commas, separate the cells with semicolons."
+            )
+        if _labels.key(name) in map(_labels.key, names[:j]):
+            raise ValueError(f"{head.at(0, j)}: two components are called {_labels.quote(name)}. Rename one.")
+        if not options.components and len(names) > 1 and _labels.TOTAL.search(name):
+            raise ValueError(
+                f"{head.at(0, j)}: {_labels.quote(name)} looks like a total, not a component. Leave it out with "
+                f'--ignore "{name}", or name all the components with --components.'
+            )
+    remedy = "Correct it (write 0 for an absent component), or leave a sample or column out with --ignore NAME."
+    values, _ = read_numbers(block, options.decimal, notes, remedy)
+    if not options.components and len(names) > 1:
+        counts = np.array_equal(np.diff(np.sort(values[:, 0])), np.ones(len(values) - 1))
+        if layout.ids is None and len(values) > 3 and counts and (block.kinds[:, 0] == INTEGER).all():
+            raise ValueError(
+                f"{head.at()}: {_labels.quote(names[0])} could be a component or the samples' numbers. Pass "
+                f'--id-column "{names[0]}", or name all the components with --components.'
+            )
+        if (j := _total(values)) is not None:
+            raise ValueError(
+                f"{head.at(0, j)}: {_labels.quote(names[j])} is the total of the other weights, not a component. "
+                "Name the components with --components."
+            )
+    return values, tuple(names)
+
+
+def _chosen(layout: Layout, names: list[str], options: Options) -> list[int]:
+    if options.id_column is not None and _labels.find(options.id_column, [layout.corner]) is None:
+        raise ValueError(
+            f"{layout.source} has no column {_labels.quote(options.id_column)} for --id-column. "
+            f"It has {_labels.listing([name for name in (layout.corner, *names) if name], 20)}."
+        )
+    if not options.components:
+        return list(range(len(names)))
+    columns = []
+    for wanted in options.components:
+        if (j := _labels.find(wanted, names)) is None:
+            raise ValueError(
+                f"{layout.source} has no single component {_labels.quote(wanted)}. Give --components some of "
+                f"{_labels.listing(names, 20)}."
+            )
+        columns.append(j)
+    return columns
+
+
+def _total(values: Array) -> int | None:
+    """Return the column that adds up the others, to within their rounding."""
+    if values.shape[1] < 3 or len(values) < values.shape[1]:
+        return None
+    others = values.sum(axis=1, keepdims=True) - values
+    matches = np.isclose(values, others, rtol=0.02, atol=0).all(axis=0) & values.any(axis=0)
+    return int(matches.argmax()) if matches.any() else None
