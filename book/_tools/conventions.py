@@ -67,12 +67,12 @@ def _markdown(cell: NotebookNode, path: Path) -> Iterator[str]:
         if re.match(r"https?://", link):
             continue
         target, _, anchor = link.partition("#")
-        if target == "reference/bibliography.md" and anchor:
+        if target.removeprefix("reference/") == "bibliography.md" and anchor:
             if anchor not in bibliography.entries():
                 yield f"{anchor} is not a key of references.bib"
-        elif anchor:
+        elif anchor and path.suffix == ".ipynb":
             yield f"{link}: link to the whole page, as JupyterLab and the site spell anchors differently"
-        elif not (path.parent / target).is_file():
+        elif target and not (path.parent / target).is_file():
             yield f"{link} does not exist"
 
 

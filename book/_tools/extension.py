@@ -1,4 +1,4 @@
-"""The book's Sphinx extension: it runs the notebooks side by side, dresses them, and sets the buttons."""
+"""The book's Sphinx extension: it runs and dresses the notebooks, fills the API page, and sets the buttons."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -15,7 +15,7 @@ from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 
-from . import markup, notebooks, repository
+from . import api, markup, notebooks, repository
 
 _LOGGER = logging.getLogger(__name__)
 # A chapter may take 1 GB.
@@ -41,7 +41,7 @@ class _Notebooks:
 
     def substitute(self, app: Sphinx, docname: str, source: list[str]) -> None:
         if Path(app.env.doc2path(docname)).suffix != ".ipynb":
-            source[0] = markup.citations(source[0])
+            source[0] = markup.citations(source[0]) + (api.markdown() if docname == api.PAGE else "")
             return
         notebook = self.executed.pop(docname, None) or nbformat.reads(source[0], as_version=4)
         markup.dress(notebook)

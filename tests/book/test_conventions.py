@@ -1,15 +1,14 @@
 """The committed notebooks keep the conventions, and the rules catch what they are meant to."""
 
-import importlib
 import re
+from fnmatch import fnmatch
 
 import nbformat
 import pytest
 import yaml
 from nbformat import v4
 
-import waveagg
-from book._tools import bibliography, conventions, notebooks
+from book._tools import api, bibliography, conventions, notebooks
 
 CHAPTERS = sorted(notebooks.BOOK.glob("[0-9]*.ipynb"))
 PAGES = sorted(notebooks.BOOK.glob("reference/*.md"))
@@ -31,9 +30,11 @@ def test_there_are_forty_exercises():
 
 def test_every_page_is_in_the_contents():
     contents = yaml.safe_load((notebooks.ROOT / "_toc.yml").read_text())
-    listed = [contents["root"], *(entry["file"] for part in contents["parts"] for entry in part["chapters"])]
-    pages = [path.relative_to(notebooks.ROOT).with_suffix("").as_posix() for path in notebooks.paths() + PAGES]
-    assert sorted(listed) == sorted(pages)
+    entries = [entry for part in contents["parts"] for entry in part["chapters"]]
+    patterns = [contents["root"], *(entry.get("file") or entry["glob"] for entry in entries)]
+    for path in notebooks.paths() + PAGES:
+        name = path.relative_to(notebooks.ROOT).with_suffix("").as_posix()
+        assert any(fnmatch(name, pattern) for pattern in patterns), f"add {name} to _toc.yml"
 
 
 def test_bibliography_is_current_and_all_cited():
@@ -42,13 +43,17 @@ def test_bibliography_is_current_and_all_cited():
     assert set(re.findall(r"bibliography\.md#(\w+)", text)) - {"KEY"} == set(bibliography.entries())
 
 
-def test_api_page_covers_every_public_name():
-    page = (notebooks.BOOK / "reference" / "api.md").read_text(encoding="utf-8")
-    for name in {*dir(waveagg), "tutor"} - {"__version__"}:
-        assert re.search(rf"^\.\. auto\w+:: waveagg\.{name}$", page, re.MULTILINE), name
-    # automodule lists a module's __all__, and without one would skip what it imports from its parts.
-    for module in re.findall(r"automodule:: (\S+)", page):
-        assert importlib.import_module(module).__all__
+def test_every_public_name_has_a_docstring_of_its_own():
+    assert [title for title, items in api.sections().items() if not items] == [], "give the module an __all__"
+    public = {path: item for items in api.sections().values() for path, item in items.items()}
+    assert {"waveagg.LeastSquares", "waveagg.noise.AR1", "waveagg.study.compare"} <= set(public)
+    assert [path for path, item in public.items() if callable(item) and not item.__doc__] == []
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.stem)
+def test_reference_page(path):
+    page = v4.new_notebook(cells=[markdown(path.read_text(encoding="utf-8"))])
+    assert conventions.problems(page, path) == []
 
 
 def markdown(text, *tags):
