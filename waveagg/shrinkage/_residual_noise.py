@@ -1,0 +1,72 @@
+"""Describe the noise in curves by a spectrum, and by how its size varies along the axis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pywt
+from scipy import fft, ndimage
+
+from .._checks import Array
+from .scales import median_scale
+
+# Fewer squares than these give a variance that is too rough to use: for a frequency, and for a stretch of axis.
+_SQUARES_PER_FREQUENCY = 4
+_SQUARES_PER_STRETCH = 120
+
+
+@dataclass(frozen=True)
+class NoiseShape:
+    """The noise in one curve.
+
+    Attributes
+    ----------
+    spectrum : ndarray of shape (M,)
+        The variance of each coefficient of the orthonormal cosine transform. It is flat for white noise.
+    profiles : ndarray of shape (levels, M), or None
+        For each wavelet level, finest first, the local variance relative to the level's average.
+    """
+
+    spectrum: Array
+    profiles: Array | None = None
+
+
+def from_residuals(residuals: Array, dof: int) -> NoiseShape:
+    """Measure the noise in residual curves, of which ``dof`` are independent."""
+    n_points = residuals.shape[1]
+    power = np.sum(fft.dct(residuals, norm="ortho") ** 2, axis=0) / dof
+    if dof < _SQUARES_PER_FREQUENCY:
+        power = ndimage.convolve1d(power, np.ones(3) / 3)
+    profiles, smooth = [], residuals
+    for j in range(int(np.log2(n_points))):
+        pairs = smooth.shape[1] // 2
+        left, right = smooth[:, 0 : 2 * pairs : 2], smooth[:, 1 : 2 * pairs : 2]
+        smooth, detail = left + right, left - right
+        centres = (np.arange(pairs) + 0.5) * 2 ** (j + 1) - 0.5
+        profiles.append(np.interp(np.arange(n_points), centres, _profile(np.sum(detail**2, axis=0), dof)))
+    return NoiseShape(power, np.array(profiles))
+
+
+def _profile(energy: Array, dof: int) -> Array:
+    """Smooth a level's sums of squares, and flatten them as far as chance explains their variation."""
+    if not energy.any():
+        return np.ones(len(energy))
+    # Three passes of a moving average are close to a Gaussian kernel, which averages 1.8 widths of values.
+    width = max(int(min(_SQUARES_PER_STRETCH / (1.8 * dof), len(energy) / 8)) | 1, 3)
+    local = energy / energy.mean()
+    for _ in range(3):
+        local = ndimage.convolve1d(local, np.ones(width) / width)
+    log = np.log(np.maximum(local, 1e-12))
+    chance = 2 / (1.8 * width * dof)
+    trust = max(1 - 2 * chance / max(log.var(), chance), 0)
+    profile = np.exp(trust * log)
+    return profile / profile.mean()
+
+
+def from_finest_level(estimates: Array, variances: Array) -> NoiseShape:
+    """Guess white noise from curves whose noise variances are ``variances`` times the one that is wanted.
+
+    Signal at the finest level can only add to the guess, so the quietest curve has the best one.
+    """
+    wavelet = pywt.Wavelet("sym4" if estimates.shape[1] >= 32 else "db2")
+    detail = np.array([np.convolve(curve, wavelet.dec_hi, "valid") for curve in estimates])
+    return NoiseShape(np.full(estimates.shape[1], np.min(median_scale(detail)[:, 0] ** 2 / variances)))
