@@ -14,6 +14,7 @@ _MARKS = (
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
     ((codecs.BOM_UTF8,), "utf-8-sig"),
 )
+_BINARY = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _CODE_PAGES = [*(f"cp{page}" for page in (*range(1250, 1258), 932, 949, 950)), "gbk"]
 # Other code pages, read as the Western one, give runs of accents or symbols in the middle of words.
 _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\W\d][£¥³¹¿¯¾¼][^\W\d]|\ufffd")
@@ -22,7 +23,7 @@ _NOT_WESTERN = re.compile(r"[À-ÿ]{3}|[^\W\d][£¥³¹¿¯¾¼][^\W\d]|\ufffd")
 def read_lines(data: bytes, source: str, encoding: str | None, notes: list[str]) -> list[str]:
     """Return the lines of ``data``. ``encoding`` is the user's answer for text that is not Unicode."""
     marked = _unicode_form(data)
-    if marked is None and data[:4096].count(0) > 16:
+    if marked is None and len(_BINARY.findall(data[:4096])) > 16:
         raise ValueError(f"{source} is not a text file or an xlsx workbook. Export it as CSV.")
     try:
         return _lines(data, marked or "utf-8")

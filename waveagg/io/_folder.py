@@ -96,7 +96,7 @@ def read_folder(folder: Folder, rows: list[int], options: Options, notes: list[s
             notes += remarks
         alike += bool(remarks)
     if alike > 1:
-        notes.append(f"{folder.source}: {alike:,} files after the first needed such handling.")
+        notes.append(f"{folder.source}: {alike:,} more files also had lines skipped or text converted.")
     return Curves(values, first.axis, first.label, first.descending)
 
 

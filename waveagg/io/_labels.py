@@ -13,7 +13,7 @@ def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\W\d_])(?:{pattern})(?![^\W\d_])", re.IGNORECASE)
 
 
-# Use `fullmatch` for the first five, and `search` for the others.
+# DAMAGED_NUMBER, TOTAL and AXIS are searched for in a label. The others must match all of it.
 ID = re.compile(
     r"(?:(?:sample|mix(?:ture)?|specimen|curve|spectrum|well|run|file|probe|muestra|amostra|[ée]chantillon)s?)?"
     r"[ _.-]*(?:ids?|names?|no|nr|n°|number|code|label|index|#|unnamed: 0)?\.?",
@@ -30,7 +30,13 @@ AMOUNT = re.compile(
     re.IGNORECASE,
 )
 DAMAGED_NUMBER = re.compile(r"^\W*\d|(?<![\w(\[-])\d[\d.,]+$")
-TOTAL = _words("totals?|totale|totaal|sum|summe|gesamt|somme|suma|soma")
+_TOTAL = "totals?|totale|totaal|tot|sum|summe|gesamt|somme|suma|soma|Σ|∑"
+TOTAL = _words(_TOTAL)
+PLAIN_TOTAL = re.compile(
+    rf"(?:grand |row )?(?:{_TOTAL})[ _.:]*(?:vol(?:ume|umen)?|mass|weight|amount|conc(?:entration)?)?[ _.]*"
+    r"(?:[(\[/%].*|[mµμu]?[gl])?",
+    re.IGNORECASE,
+)
 AXIS = _words(r"wave ?(?:length|number)s?|shift|nm|cm|time|frequency|axis|lambda|ppm|t|x")
 
 
@@ -44,6 +50,12 @@ def key(label: str) -> str:
     text = "".join(unicodedata.normalize("NFKC", label).casefold().split())
     whole = _WHOLE.fullmatch(text)
     return whole[1] if whole else text
+
+
+def common_suffix(labels: Sequence[str]) -> str:
+    """Return the unit or file extension with which every label ends, as in "S1 (a.u.)" or "S1.spc"."""
+    found = re.search(r"(?<=\S)(?: ?\([^()]*\)| ?\[[^\[\]]*\]| / .+|\.[A-Za-z]\w{1,3})$", labels[0])
+    return found[0] if found and all(label.endswith(found[0]) for label in labels) else ""
 
 
 def same_series(first: str, second: str) -> bool:

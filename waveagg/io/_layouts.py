@@ -4,7 +4,7 @@ A table alone seldom settles this, so every reading that it allows is listed, an
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -30,6 +30,7 @@ class Layout:
     corner: str
     likely: bool
     notes: tuple[str, ...]
+    suffix: str = ""
 
     @property
     def source(self) -> str:
@@ -45,7 +46,7 @@ class Layout:
 
     @cached_property
     def names(self) -> list[str] | None:
-        return None if self.ids is None else self.ids.labels
+        return None if self.ids is None else [label.removesuffix(self.suffix) for label in self.ids.labels]
 
     @cached_property
     def keys(self) -> list[str] | None:
@@ -102,7 +103,27 @@ def _readings(grid: Grid, options: Options, curves: bool) -> Iterator[Layout]:
         if not body.shape[0]:
             continue
         for column, likely in _id_choices(head, body, options, curves):
-            yield _trimmed(head, body, column, likely and likely_head, notes, curves, options)
+            layout = _trimmed(head, body, column, likely and likely_head, notes, curves, options)
+            yield from _variants(layout, curves)
+
+
+def _variants(layout: Layout, curves: bool) -> Iterator[Layout]:
+    """Yield a reading without the summaries that follow its samples, and then its less likely forms."""
+    if layout.ids is None:
+        yield layout
+        return
+    labels, end, trimmed = layout.ids.labels, layout.count, layout
+    while end > 1 and _labels.SUMMARY.fullmatch(labels[end - 1]):
+        end -= 1
+    if end < layout.count:
+        note = f"{layout.source}: skipped {_labels.listing(labels[end:])}, as not a sample."
+        trimmed = replace(layout, block=layout.block[:end, :], ids=layout.ids[:end, :], notes=(*layout.notes, note))
+    yield trimmed
+    if trimmed is not layout:
+        yield replace(layout, likely=False)  # a sample may be called "Max"
+    if curves and (suffix := _labels.common_suffix(labels[:end])):
+        note = f"{layout.source}: dropped {_labels.quote(suffix)} from the end of every id."
+        yield replace(trimmed, suffix=suffix, likely=False, notes=(*trimmed.notes, note))
 
 
 def _has_index_before_axis(grid: Grid) -> bool:
@@ -239,15 +260,8 @@ def _trimmed(
     curves: bool,
     options: Options,
 ) -> Layout:
-    """Set aside summaries after the samples, and whatever stands beside the values."""
+    """Set aside whatever stands beside the values."""
     source = body.source
-    if column is not None:
-        end = body.shape[0]
-        while end > 1 and _labels.SUMMARY.fullmatch(body[end - 1, column].labels[0]):
-            end -= 1
-        if end < body.shape[0]:
-            notes += (f"{source}: skipped {_labels.listing(body[end:, column].labels)}, as not a sample.",)
-            body = body[:end, :]
     keep = np.arange(body.shape[1]) != column
     aside = keep & (_beside_points(head, body, keep) if curves else _beside_weights(head, body, options))
     if aside.any():

@@ -100,7 +100,7 @@ def pair_up(curves: Samples, weights: Layout, options: Options, notes: list[str]
         return list(range(curves.count)), list(range(curves.count)), "position"
     ours, theirs = check_ids(curves), check_ids(weights)
     lone = [
-        f"{_labels.listing([(s.names or [])[i] for i in rows])} ({s.source}, {s.place(rows[0])}) "
+        f"{_labels.listing([(s.names or [])[i] for i in rows], 4)} ({s.source}, {s.place(rows[0])}) "
         f"{'has' if len(rows) == 1 else 'have'} no {lack}"
         for s, own, other, lack in ((curves, ours, theirs, "weights"), (weights, theirs, ours, "curve"))
         if (rows := [i for key, i in own.items() if key not in other])
@@ -108,7 +108,7 @@ def pair_up(curves: Samples, weights: Layout, options: Options, notes: list[str]
     if lone and (options.match != "common" or unrelated):
         remedy = "--match position to pair them in order" if unrelated else "--match common to use the samples in both"
         if curves.orientation == "files":
-            remedy += ", or --id-pattern to pick the id out of each file name"
+            remedy += ", or --id-pattern to pick the id out of each file name, as 'run_(.+)_raw' does"
         raise ValueError(
             f"The sample ids of {curves.source} and {weights.source} do not match: {'; '.join(lone)}. "
             f"Correct the ids, or pass {remedy}."

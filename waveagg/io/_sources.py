@@ -23,8 +23,8 @@ def read_table(path: Path, role: str, options: Options, books: dict | None = Non
     name, skip = getattr(options, f"{role}_sheet"), getattr(options, f"{role}_skip")
     sheets = (books or {}).get((name, skip)) or _load(path, options, name, skip)
     if books is not None:
-        if "" in sheets:
-            raise ValueError(f"{path} is given for both curves and weights, which only a workbook can hold.")
+        if "" in sheets and not options.components:
+            raise ValueError(f"{path} is given for both curves and weights. Name its weights with --components.")
         books[name, skip] = sheets
     title = _choose_sheet(path, sheets, role, options, shared=books is not None)
     return find_table(sheets[title], f"--{role}-skip")
@@ -50,7 +50,7 @@ def _load(path: Path, options: Options, name: str | None, skip: int) -> dict[str
 
 
 def _choose_sheet(path: Path, sheets: dict[str, Sheet], role: str, options: Options, shared: bool) -> str:
-    if len(sheets) == 1 and (not shared or getattr(options, f"{role}_sheet")):
+    if len(sheets) == 1 and (not shared or options.components or getattr(options, f"{role}_sheet")):
         return next(iter(sheets))
     other = "weights" if role == "curves" else "curves"
     sizes = {title: int((sheet.kinds >= INTEGER).sum()) for title, sheet in sheets.items()}
@@ -60,7 +60,7 @@ def _choose_sheet(path: Path, sheets: dict[str, Sheet], role: str, options: Opti
     named = [title for title in titles if _SHEET_NAMES[role].search(title)]
     free = [title for title in titles if not _SHEET_NAMES[other].search(title)]
     if shared and len(titles) == 1 and not taken:
-        raise ValueError(f"{path} has one sheet of numbers. Put curves and weights on separate sheets.")
+        raise ValueError(f"{path} has one sheet of numbers. Name its weights with --components.")
     for candidates in (named, free, titles):
         if len(candidates) == 1:
             return candidates[0]

@@ -1,11 +1,14 @@
 """Weights and component names, from the chosen reading of a table."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from .._checks import Array
 from ..mixtures import default_names
 from . import _labels
 from ._cells import INTEGER
+from ._grid import Grid
 from ._layouts import Layout
 from ._numbers import read_numbers
 from ._options import Options
@@ -27,11 +30,8 @@ def from_layout(layout: Layout, rows: list[int], options: Options, notes: list[s
             )
         if _labels.key(name) in map(_labels.key, names[:j]):
             raise ValueError(f"{head.at(0, j)}: two components are called {_labels.quote(name)}. Rename one.")
-        if not options.components and len(names) > 1 and _labels.TOTAL.search(name):
-            raise ValueError(
-                f"{head.at(0, j)}: {_labels.quote(name)} looks like a total, not a component. Leave it out with "
-                f'--ignore "{name}", or name all the components with --components.'
-            )
+    if not options.components and len(names) > 1:
+        _refuse_total(head, names, map(_labels.PLAIN_TOTAL.fullmatch, names), "looks like a total")
     remedy = "Correct it (write 0 for an absent component), or leave a sample or column out with --ignore NAME."
     values, _ = read_numbers(block, options.decimal, notes, remedy)
     if not options.components and len(names) > 1:
@@ -41,11 +41,12 @@ def from_layout(layout: Layout, rows: list[int], options: Options, notes: list[s
                 f"{head.at()}: {_labels.quote(names[0])} could be a component or the samples' numbers. Pass "
                 f'--id-column "{names[0]}", or name all the components with --components.'
             )
-        if (j := _total(values)) is not None:
-            raise ValueError(
-                f"{head.at(0, j)}: {_labels.quote(names[j])} is the total of the other weights, not a component. "
-                "Name the components with --components."
-            )
+        # "Total protein" may well be a component, unless it is never less than the others.
+        named = np.array([bool(_labels.TOTAL.search(name)) for name in names])
+        largest = (values == values.max(axis=1, keepdims=True)).all(axis=0)
+        _refuse_total(head, names, named & largest, "looks like a total")
+        _refuse_total(head, names, _sums(values), "is the total of the other weights")
+        notes += [f"{layout.source}: {_labels.quote(names[j])} is taken as a component." for j in np.flatnonzero(named)]
     return values, tuple(names)
 
 
@@ -68,10 +69,20 @@ def _chosen(layout: Layout, names: list[str], options: Options) -> list[int]:
     return columns
 
 
-def _total(values: Array) -> int | None:
-    """Return the column that adds up the others, to within their rounding."""
+def _refuse_total(head: Grid, names: list[str], totals: Iterable[object], reason: str) -> None:
+    for j, total in enumerate(totals):
+        if total:
+            others = " ".join(f'"{name}"' for name in names[:j] + names[j + 1 :])
+            remedy = f'--ignore "{names[j]}"' if head[0, j].labels[0] == names[j] else f"--components {others}"
+            raise ValueError(
+                f"{head.at(0, j)}: {_labels.quote(names[j])} {reason}, not a component. Leave it out with {remedy}. "
+                "If it is a component, name them all with --components."
+            )
+
+
+def _sums(values: Array) -> list[bool]:
+    """Mark the columns that add up the others, to within their rounding."""
     if values.shape[1] < 3 or len(values) < values.shape[1]:
-        return None
+        return []
     others = values.sum(axis=1, keepdims=True) - values
-    matches = np.isclose(values, others, rtol=0.02, atol=0).all(axis=0) & values.any(axis=0)
-    return int(matches.argmax()) if matches.any() else None
+    return (np.isclose(values, others, rtol=0.02, atol=0).all(axis=0) & values.any(axis=0)).tolist()
