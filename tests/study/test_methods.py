@@ -34,7 +34,8 @@ def test_names_stand_for_the_papers_settings():
     assert study.estimator("bayes", WHITE).get_params() == published(level_dependent=False).get_params()
     assert study.estimator("bayes", CORRELATED).get_params() == published().get_params()
     assert study.estimator("universal", CORRELATED).get_params() == published("universal").get_params()
-    assert study.estimator("bayes", GAMMA).get_params() == wa.CurvewiseGamma.as_published(4, 2).get_params()
+    alone = {"n_jobs": 1, "progress": False}
+    assert study.estimator("bayes", GAMMA).get_params() == wa.CurvewiseGamma.as_published(4, 2).get_params() | alone
     assert study.estimator("least-squares", GAMMA).noise_mean == 2
 
 

@@ -37,7 +37,8 @@ def estimator(method: str, scenario: Scenario) -> Any:
         return waveagg.LeastSquares(noise.mean)
     if isinstance(noise, Gamma):
         if method == "bayes":
-            return waveagg.CurvewiseGamma.as_published(noise.shape, noise.rate)
+            # The study has its own workers and progress bar.
+            return waveagg.CurvewiseGamma.as_published(noise.shape, noise.rate).set_params(n_jobs=1, progress=False)
         if method == "pooled-gamma":
             return waveagg.PooledGamma(noise.shape, noise.rate)
     elif method == "pooled":

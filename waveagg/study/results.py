@@ -77,7 +77,7 @@ def summarize(results: pd.DataFrame, *, by_component: bool = False) -> pd.DataFr
 
 
 def shipped_records() -> list[Record]:
-    """Read the study that ships with waveagg: one archive a method."""
+    """Read the study that ships with waveagg: one archive for each kind of noise and method."""
     return [record for archive in sorted(DATA.glob("*.zip")) for record in storage.read_all(archive)]
 
 

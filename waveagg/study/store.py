@@ -1,6 +1,6 @@
 """Results on disk: a folder with one JSON file for each scenario and method.
 
-The format is described in the book's reproduction notes. A file is only ever replaced whole, so a reader, or a
+The book's page on running studies describes the format. A file is only ever replaced whole, so a reader, or a
 study that resumes after a kill, sees either the old one or the new one.
 """
 
