@@ -1,0 +1,242 @@
+"""Self-tuning chains on the posterior of the components given all the curves, under Gamma noise."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import linprog
+
+from .._checks import Array
+from .diagnostics import MAX_RHAT, MIN_ESS, diagnose
+from .pooled_kernel import Proposals, Target, advance, new_state
+
+N_CHAINS = 4
+#: The mean and sd of the normal priors on log shape, and on the log of the noise sd over its first estimate.
+NOISE_PRIOR = ((np.log(3), 1.5), (0.0, 1.0))
+
+_WINDOW_DRAWS = 30
+_ACCEPT_POINT, _ACCEPT_NOISE = 0.25, 0.44
+# Thinning aims at this autocorrelation between kept draws, within these limits on the work for one draw.
+_AUTOCORRELATION = 0.3
+_MAX_ROUNDS, _MAX_SWEEPS = 400, 60
+_RETRIES = 3
+# Python sees Ctrl-C only between compiled calls, so each handles about this many errors.
+_ERRORS_PER_CALL = 5e7
+
+
+class Draws(NamedTuple):
+    """Draws from the posterior, with the R-hat and bulk effective sample size of each quantity."""
+
+    components: Array  # (chain, draw, L, M)
+    noise: Array  # (chain, draw, 2): shape and rate
+    rhat: Array  # of the L M values of the components, and then of the unknown ones among shape and rate
+    ess: Array
+
+
+class PooledChains:
+    """Chains on the components, and on the shape and rate where these are unknown. The prior starts flat.
+
+    Parameters
+    ----------
+    curves, weights : ndarray of shape (N, M) and (N, L)
+    shape, rate : float
+        The noise, or a first estimate of it.
+    unknown : (bool, bool)
+        Whether the shape, and the rate, are to be sampled.
+    rng : Generator
+    report : callable, optional
+        Called with the number of moves made, several times a second.
+    """
+
+    def __init__(
+        self,
+        curves: Array,
+        weights: Array,
+        shape: float,
+        rate: float,
+        unknown: tuple[bool, bool],
+        rng: np.random.Generator,
+        report: Callable[[int], object] = lambda moves: None,
+    ) -> None:
+        basis, triangle = np.linalg.qr(weights)
+        signs = np.sign(np.diag(triangle))
+        basis, triangle = basis * signs, triangle * signs[:, None]
+        self._unit = np.sqrt(shape) / rate
+        self._to_components = self._unit * np.linalg.inv(triangle)
+        projection = basis.T @ curves / self._unit
+        self._least_squares = self._to_components @ projection
+        size, n_points = projection.shape
+        self._target = Target(
+            residuals=np.ascontiguousarray((curves / self._unit - basis @ projection).T),
+            basis=np.ascontiguousarray(basis.T),
+            level=basis.sum(axis=0),
+            reach=1 / np.maximum(np.linalg.norm(basis, axis=1), 1e-100),
+            mean=np.zeros((n_points, size)),
+            precision=np.zeros((n_points, size, size)),
+            noise_prior=np.array(NOISE_PRIOR),
+        )
+        self._unknown, self._report = np.array(unknown), report
+        self._rngs = [np.random.default_rng(seed) for seed in rng.integers(2**63, size=N_CHAINS)]
+        self._directions = _noise_directions(*unknown)
+        self._noise_stride = np.full(self._directions.shape[:2], 2 / np.sqrt(curves.size))
+        self._noise = np.tile([shape, np.sqrt(shape), 0.0], (N_CHAINS, 1))
+        self._noise[:, :2] *= np.exp(0.1 * rng.standard_normal((N_CHAINS, sum(unknown))) @ self._directions[1])
+        mean = self._noise[:, :1, None] / self._noise[:, 1:2, None]
+        starts = _dispersed(self._target, triangle @ (1 / np.linalg.norm(weights, axis=0)), np.sqrt(shape), rng)
+        self._u = starts + mean * self._target.level
+        self._centre = np.zeros((n_points, size))
+        self._factor = np.tile(np.eye(size), (n_points, 1, 1))
+        self._stride = np.full(n_points, 1 / np.sqrt(size))
+        self._rounds, self._sweeps = np.full(n_points, size), 1
+
+    def set_prior(self, mean: Array, precision: Array) -> None:
+        """Give each point an independent normal prior: ``mean`` is (L, M) and ``precision`` (M, L, L).
+
+        If the noise is unknown, the prior leaves free the shift of the components that mimics a change of its mean.
+        """
+        t = self._to_components
+        noise_mean = np.mean(self._noise[:, 0] / self._noise[:, 1])
+        centred = np.linalg.solve(t, mean - self._least_squares).T + noise_mean * self._target.level
+        self._target = self._target._replace(mean=np.ascontiguousarray(centred), precision=t.T @ precision @ t)
+        self._noise[:, 2] = 0
+
+    def warm_up(self, n_windows: int) -> None:
+        """Run short windows, refitting the proposals after each. The last two also choose the thinning."""
+        size = len(self._target.level)
+        self._rounds[:] = np.minimum(self._rounds, size)
+        for window in range(n_windows):
+            # The noise waits for the components, or it would chase the errors of their starting values.
+            move_noise = window >= n_windows - 5
+            u, noise, accepted, noise_accepted = self._run(_WINDOW_DRAWS, move_noise=move_noise)
+            z = (u / (np.sqrt(noise[..., 0]) / noise[..., 1])[..., None, None])[:, _WINDOW_DRAWS // 5 :]
+            self._centre, covariance = _moments(z)
+            self._factor = np.linalg.cholesky(0.97 * covariance + 0.03 * self._factor @ self._factor.mT)
+            self._stride = np.minimum(self._stride * np.exp(3 * (accepted - _ACCEPT_POINT)), 2.5)
+            if move_noise:
+                self._noise_stride *= np.exp(3 * (noise_accepted - _ACCEPT_NOISE))
+            if window >= n_windows - 2:
+                needed = _thinning(z).mean(axis=1) * self._rounds * self._sweeps
+                if self._unknown.any():
+                    slowest = _thinning(np.log(noise[..., self._unknown])).max()
+                    self._sweeps = int(min(np.ceil(slowest * self._sweeps), _MAX_SWEEPS))
+                    needed *= 2  # a second attempt would have to repeat every point
+                self._rounds = np.ceil(np.minimum(needed, _MAX_ROUNDS) / self._sweeps).astype(np.int64)
+
+    def moments(self, n_draws: int) -> tuple[Array, Array]:
+        """Return the posterior mean, (L, M), and each point's covariance, (M, L, L), with the noise held still."""
+        u, noise, *_ = self._run(n_draws, move_noise=False)
+        # Chains that disagree on the noise mean differ by a shift, which is no part of a point's own uncertainty.
+        mean, t = noise[..., 0] / noise[..., 1], self._to_components
+        if self._unknown.any():
+            levels = u.mean(axis=(1, 2), keepdims=True)
+            u -= levels - levels.mean(axis=0)
+        centre, covariance = _moments(u)
+        return self._least_squares + t @ (centre - mean.mean() * self._target.level).T, t @ covariance @ t.T
+
+    def sample(self, n_draws: int) -> Draws:
+        """Draw with the proposals fixed. Whatever has not converged is drawn again, with more thinning."""
+        size, n_points = self._least_squares.shape
+        components = np.empty((N_CHAINS, n_draws, size, n_points))
+        rhat, ess = np.empty((2, size, n_points))
+        points = np.arange(n_points)
+        for _ in range(1 + _RETRIES):
+            u, noise, *_ = self._run(n_draws, points)
+            u -= (noise[..., 0] / noise[..., 1])[..., None, None] * self._target.level
+            values = self._to_components @ u.mT
+            values += self._least_squares[:, points]
+            components[..., points] = values
+            rhat[:, points], ess[:, points] = diagnose(values)
+            slow = ((rhat > MAX_RHAT) | (ess < MIN_ESS)).any(axis=0)
+            noise_rhat, noise_ess = diagnose(noise[..., self._unknown]) if self._unknown.any() else np.empty((2, 0))
+            slow_noise = (noise_rhat > MAX_RHAT).any() or (noise_ess < MIN_ESS).any()
+            if slow_noise and self._sweeps < _MAX_SWEEPS:
+                self._sweeps = min(3 * self._sweeps, _MAX_SWEEPS)
+            elif not slow_noise and (slow := slow & (self._rounds * self._sweeps < _MAX_ROUNDS)).any():
+                self._rounds[slow] *= 3
+                points = points if self._unknown.any() else np.flatnonzero(slow)
+            else:
+                break
+        return Draws(components, noise / [1, self._unit], np.append(rhat, noise_rhat), np.append(ess, noise_ess))
+
+    def _run(
+        self, n_draws: int, points: NDArray[np.int64] | slice = slice(None), move_noise: bool = True
+    ) -> tuple[Array, Array, Array, Array]:
+        """Return draws of u at ``points`` and of the noise, and the acceptance rates of their random walks."""
+        whole = self._target
+        target = whole._replace(
+            residuals=whole.residuals[points], mean=whole.mean[points], precision=whole.precision[points]
+        )
+        factor, rounds = self._factor[points], self._rounds[points]
+        shape = np.exp(np.log(self._noise[:, 0]).mean())
+        edges = 0 if shape > 0.9 else 1 if shape > 0.55 else 4
+        steps = self._directions * self._noise_stride[..., None] if move_noise else np.empty((2, 0, 2))
+        proposals = Proposals(
+            self._centre[points], factor, np.linalg.inv(factor), self._stride[points], rounds, edges, steps
+        )
+        draws, noise = np.empty((N_CHAINS, n_draws, *target.mean.shape)), np.empty((N_CHAINS, n_draws, 2))
+        accepted, noise_accepted = np.zeros(len(rounds)), np.zeros(steps.shape[:2])
+        moves = int(rounds.sum()) * (2 + edges) * self._sweeps
+        stretch = max(1, int(_ERRORS_PER_CALL / moves / len(whole.reach)))
+        for chain, rng in enumerate(self._rngs):
+            state = new_state(target, proposals, self._u[chain, points], self._noise[chain])
+            for start in range(0, n_draws, stretch):
+                part = (chain, slice(start, start + stretch))
+                advance(target, proposals, state, self._sweeps, draws[part], noise[part], rng)
+                self._report(moves * len(draws[part]))
+            self._u[chain, points] = state.u
+            accepted += state.accepted
+            noise_accepted += state.noise_accepted
+        sweeps = N_CHAINS * n_draws * self._sweeps
+        return draws, noise, accepted / rounds / sweeps, noise_accepted / sweeps
+
+
+def _noise_directions(shape_unknown: bool, rate_unknown: bool) -> Array:
+    """Return the directions in (log shape, log rate) of the moves that keep the errors, and of those that do not."""
+    if shape_unknown and rate_unknown:
+        # Given the errors, their mean is known best; given the residuals, their variance.
+        return np.array([[[1, 1], [0, 1]], [[1, 0.5], [0, 1]]])
+    return np.array([np.eye(2)[[shape_unknown, rate_unknown]]] * 2)
+
+
+def _dispersed(target: Target, downhill: Array, noise_mean: float, rng: np.random.Generator) -> Array:
+    """Return scattered values of u - μ g, of shape (chain, M, L), that make every error positive."""
+    residuals, basis, level = target[:3]
+    starts = rng.standard_normal((N_CHAINS, len(residuals), len(level))) - noise_mean * level
+    errors = residuals - starts @ basis
+    for direction in (level, downhill):
+        lift = direction @ basis
+        if lift.min() > 1e-3 * lift.max() > 0:
+            drop = ((rng.uniform(0.05, 0.2, (*errors.shape[:2], 1)) - errors) / lift).max(axis=2, keepdims=True)
+            return starts - np.maximum(drop, 0) * direction
+    # Blank curves or weights of both signs: no one direction raises every error. Go from inside towards the starts.
+    inside = np.array([_inside(basis, row, point, noise_mean) for point, row in enumerate(residuals)])
+    slack = residuals - inside @ basis
+    overshoot = np.maximum((1 - errors / slack).max(axis=2, keepdims=True), 1)
+    return inside + 0.9 * (starts - inside) / overshoot
+
+
+def _inside(basis: Array, residuals: Array, point: int, enough: float) -> Array:
+    """Find the value that makes the smallest error at one point as large as possible, up to ``enough``."""
+    size = len(basis)
+    bounds = [(None, None)] * size + [(None, enough)]
+    best = linprog(-np.eye(size + 1)[-1], np.c_[basis.T, np.ones(len(residuals))], residuals, bounds=bounds).x
+    if best is None or (residuals - best[:-1] @ basis).min() <= 0:
+        raise ValueError(
+            f"No components lie below every curve at point {point} (counting from 0), so the noise cannot be "
+            "positive, as Gamma noise is. Drop any curve whose weights are all zero, or use PooledShrinkage."
+        )
+    return best[:-1]
+
+
+def _moments(draws: Array) -> tuple[Array, Array]:
+    """Return the mean, (M, L), and covariance, (M, L, L), of draws of shape (chain, draw, M, L)."""
+    mean = draws.mean(axis=(0, 1))
+    centred = (draws - mean).reshape(-1, *mean.shape).transpose(1, 0, 2)
+    return mean, centred.mT @ centred / (centred.shape[1] - 1)
+
+
+def _thinning(draws: Array) -> Array:
+    """Return the factor by which to thin each quantity in draws of shape (chain, draw, ...)."""
+    rho = 1 - (np.diff(draws, axis=1) ** 2).mean(axis=(0, 1)) / (2 * draws.var(axis=(0, 1)) + 1e-300)
+    return np.log(_AUTOCORRELATION) / np.log(np.clip(rho, 0.02, 0.9))
