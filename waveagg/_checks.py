@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from math import inf, isfinite
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -44,6 +44,8 @@ def finite(name: str, values: ArrayLike) -> Array:
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
+        if hasattr(values, "iloc"):
+            values = cast(Any, values).to_numpy(dtype=float, na_value=np.nan)  # float() refuses pandas' NA
         # A copy also spares PyWavelets the read-only arrays of pandas, on which it crashes.
         array = np.array(values, dtype=float, order="C")
     except (TypeError, ValueError) as error:

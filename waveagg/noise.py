@@ -121,8 +121,8 @@ class ARFIMA(Noise):
 
     def autocovariance(self, n_lags: int) -> Array:
         """Return the autocovariance at lags 0 to ``n_lags - 1``."""
-        lag = np.arange(1, _checks.integer("n_lags", n_lags, 1))
-        return np.cumprod(np.r_[self.sd**2, (lag - 1 + self.d) / (lag - self.d)])
+        lag = np.arange(1, _checks.integer("n_lags", n_lags, 1), dtype=float)
+        return np.cumprod(np.r_[self.sd**2, (lag - 1 + self.d) / (lag - self.d)], dtype=np.float64)
 
     def sample(self, n_curves: int, n_points: int, random_state: Seed = None) -> Array:
         n_curves, n_points = _size(n_curves, n_points)

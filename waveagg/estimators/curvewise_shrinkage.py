@@ -148,6 +148,9 @@ class CurvewiseShrinkage(Estimator):
         _checks.choice("rule", self.rule, ("logistic", "universal", "sure"))
         _checks.choice("mode", self.mode, ("soft", "hard"))
         _checks.choice("boundary", self.boundary, ("symmetric", "periodic"))
+        for name in ("level_dependent", "shrink_scaling", "cap_scales"):
+            if getattr(self, name) not in (True, False):
+                raise ValueError(f"{name} must be True or False; got {getattr(self, name)!r}.")
         _checks.number("h", self.h, 0)
         if self.tau is not None:
             _checks.number("tau", self.tau, 0)

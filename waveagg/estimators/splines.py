@@ -1,7 +1,8 @@
 """Components as cubic splines."""
 
 import numpy as np
-from scipy.interpolate import make_lsq_spline
+from scipy.interpolate import BSpline
+from scipy.linalg import solveh_banded
 
 from .. import _checks
 from .._checks import Array
@@ -60,4 +61,9 @@ def _project(components: Array, n_basis: int) -> Array:
         return components
     t = np.linspace(0, 1, n_points)
     knots = np.pad(np.linspace(0, 1, n_basis - _DEGREE + 1), _DEGREE, mode="edge")
-    return make_lsq_spline(t, components.T, knots, _DEGREE)(t).T
+    basis = BSpline.design_matrix(t, knots, _DEGREE)
+    gram = basis.T @ basis
+    bands = np.array([np.pad(gram.diagonal(k), (0, k)) for k in range(_DEGREE + 1)])
+    # With nearly as many functions as points, the basis is singular to rounding and an exact solve explodes.
+    bands[0] *= 1 + 1e-13
+    return (basis @ solveh_banded(bands, basis.T @ components.T, lower=True)).T

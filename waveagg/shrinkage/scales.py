@@ -36,7 +36,7 @@ def noise_scale(d: ArrayLike, levels: ArrayLike, level_dependent: bool = True) -
         One scale for each coefficient, in the shape of ``d``.
     """
     d, levels = _checks.finite("d", d), np.asarray(levels)
-    if levels.shape != d.shape[-1:] or not np.any(levels >= 0):
+    if not d.ndim or levels.shape != d.shape[-1:] or not np.any(levels >= 0):
         raise ValueError(f"levels must give the level of each coefficient: got {levels.shape} for {d.shape}.")
     source = np.maximum(levels, 0) if level_dependent else np.full(levels.shape, levels.max())
     used, position = np.unique(source, return_inverse=True)

@@ -44,11 +44,19 @@ def sure_threshold(d: ArrayLike, sigma: ArrayLike) -> Array:
     """
     size = np.sort(np.abs(np.atleast_1d(_checks.finite("d", d))), axis=-1)
     sigma, count = _not_negative("sigma", sigma), size.shape[-1]
+    if count == 0:
+        raise ValueError("d needs at least one coefficient along its last axis.")
+    if sigma.shape[-1:] not in ((), (1,)):
+        raise ValueError(
+            f"sigma must be one number, or one for each row, of shape {(*size.shape[:-1], 1)}; got {sigma.shape}."
+        )
     # The risk rises between one |d| and the next, so only these values and 0 can minimise it.
     candidates = np.concatenate([np.zeros_like(size[..., :1]), size], axis=-1)
-    zeroed = np.arange(count + 1)
-    risk = np.cumsum(candidates**2, axis=-1) + (count - zeroed) * candidates**2 - 2 * sigma**2 * zeroed
-    risk[candidates > universal_threshold(sigma, count)] = np.inf
+    limit, zeroed = universal_threshold(sigma, count), np.arange(count + 1)
+    # In units of sigma, the squares can neither overflow nor vanish.
+    squares = (np.minimum(candidates, limit) / np.where(sigma > 0, sigma, 1)) ** 2
+    risk = np.cumsum(squares, axis=-1) + (count - zeroed) * squares - 2 * zeroed
+    risk[candidates > limit] = np.inf
     return np.take_along_axis(candidates, risk.argmin(axis=-1, keepdims=True), axis=-1)
 
 
