@@ -116,3 +116,13 @@ def test_wrong_places_and_names_are_refused(path, tmp_path):
         study.run(CELL, {"a/b": "bayes"}, 1, store=path.parent)
     with pytest.raises(ValueError, match="differ only in case"):
         study.run(CELL, {"Splines": "bayes"}, 1, store=path.parent)
+
+
+def test_a_store_of_version_1_still_opens_and_resumes(tmp_path):
+    folder = shutil.copytree(Path(__file__).parent / "data" / "version-1", tmp_path / "store")
+    old = study.load(folder)
+    assert list(old["replication"]) == [0, 0, 1, 1] and old["coverage"].notna().all()
+    assert_frame_equal(
+        study.run(CELL, "least-squares", 3, store=folder), study.run(CELL, "least-squares", 3), rtol=1e-4
+    )
+    assert_frame_equal(study.load(folder).head(4), old, check_exact=True)

@@ -99,8 +99,8 @@ def _print_agreement(comparison: "pd.DataFrame") -> None:
     rows = comparison[comparison["replications"] > 0]
     ratios = rows["ours"] / rows["amse"]
     for (number, noise), ratio in ratios.groupby([rows["table"], rows["noise"]], sort=False):
-        close = (abs(ratio - 1) <= 0.1).sum()
+        close, fewest = (abs(ratio - 1) <= 0.1).sum(), rows.loc[ratio.index, "replications"].min()
         print(
             f"Table {number}, {noise + ':':7} {close:2} of {len(ratio):2} rows within 10% of the paper; "
-            f"ours / published is {ratio.min():.2f} to {ratio.max():.2f}"
+            f"ours / published is {ratio.min():.2f} to {ratio.max():.2f} (R = {fewest})"
         )
