@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from .._checks import Array
 from .diagnostics import MAX_RHAT, MIN_ESS, diagnose
-from .pooled_kernel import Proposals, Target, advance, new_state
+from .pooled_kernel import Proposals, Target, advance, from_blocks, new_state, to_blocks
 
 N_CHAINS = 4
 #: The mean and sd of the normal priors on log shape, and on the log of the noise sd over its first estimate.
@@ -22,7 +22,7 @@ _AUTOCORRELATION = 0.3
 _MAX_ROUNDS, _MAX_SWEEPS = 400, 60
 _RETRIES = 3
 # Python sees Ctrl-C only between compiled calls, so each handles about this many errors.
-_ERRORS_PER_CALL = 5e7
+_ERRORS_PER_CALL = 2e8
 
 
 class Draws(NamedTuple):
@@ -67,28 +67,23 @@ class PooledChains:
         projection = basis.T @ curves / self._unit
         self._least_squares = self._to_components @ projection
         size, n_points = projection.shape
-        self._target = Target(
-            residuals=np.ascontiguousarray((curves / self._unit - basis @ projection).T),
-            basis=np.ascontiguousarray(basis.T),
-            level=basis.sum(axis=0),
-            reach=1 / np.maximum(np.linalg.norm(basis, axis=1), 1e-100),
-            mean=np.zeros((n_points, size)),
-            precision=np.zeros((n_points, size, size)),
-            noise_prior=np.array(NOISE_PRIOR),
-        )
+        self._residuals = (curves / self._unit - basis @ projection).T
+        self._basis, self._level = np.ascontiguousarray(basis), basis.sum(axis=0)
+        self._mean, self._precision = np.zeros((n_points, size)), np.zeros((n_points, size, size))
         self._unknown, self._report = np.array(unknown), report
-        self._rngs = [np.random.default_rng(seed) for seed in rng.integers(2**63, size=N_CHAINS)]
+        self._streams = np.zeros((N_CHAINS, 2), np.uint64)
+        self._streams[:, 0] = rng.integers(2**64, size=N_CHAINS, dtype=np.uint64)
         self._directions = _noise_directions(*unknown)
-        self._noise_stride = np.full(self._directions.shape[:2], 2 / np.sqrt(curves.size))
+        self._noise_stride = np.full(self._directions.shape[:2], 8 / np.sqrt(curves.size))
         self._noise = np.tile([shape, np.sqrt(shape), 0.0], (N_CHAINS, 1))
         self._noise[:, :2] *= np.exp(0.1 * rng.standard_normal((N_CHAINS, sum(unknown))) @ self._directions[1])
         mean = self._noise[:, :1, None] / self._noise[:, 1:2, None]
-        starts = _dispersed(self._target, triangle @ (1 / np.linalg.norm(weights, axis=0)), np.sqrt(shape), rng)
-        self._u = starts + mean * self._target.level
+        downhill = triangle @ (1 / np.linalg.norm(weights, axis=0))
+        self._u = _dispersed(self._residuals, basis.T, downhill, np.sqrt(shape), rng) + mean * self._level
         self._centre = np.zeros((n_points, size))
         self._factor = np.tile(np.eye(size), (n_points, 1, 1))
-        self._stride = np.full(n_points, 1 / np.sqrt(size))
-        self._rounds, self._sweeps = np.full(n_points, size), 1
+        self._stride = np.full(n_points, 4 / np.sqrt(size))
+        self._rounds, self._sweeps = size, 1
 
     def set_prior(self, mean: Array, precision: Array) -> None:
         """Give each point an independent normal prior: ``mean`` is (L, M) and ``precision`` (M, L, L).
@@ -97,14 +92,12 @@ class PooledChains:
         """
         t = self._to_components
         noise_mean = np.mean(self._noise[:, 0] / self._noise[:, 1])
-        centred = np.linalg.solve(t, mean - self._least_squares).T + noise_mean * self._target.level
-        self._target = self._target._replace(mean=np.ascontiguousarray(centred), precision=t.T @ precision @ t)
+        self._mean = np.linalg.solve(t, mean - self._least_squares).T + noise_mean * self._level
+        self._precision = t.T @ precision @ t
         self._noise[:, 2] = 0
 
     def warm_up(self, n_windows: int) -> None:
         """Run short windows, refitting the proposals after each. The last two also choose the thinning."""
-        size = len(self._target.level)
-        self._rounds[:] = np.minimum(self._rounds, size)
         for window in range(n_windows):
             # The noise waits for the components, or it would chase the errors of their starting values.
             move_noise = window >= n_windows - 5
@@ -112,16 +105,16 @@ class PooledChains:
             z = (u / (np.sqrt(noise[..., 0]) / noise[..., 1])[..., None, None])[:, _WINDOW_DRAWS // 5 :]
             self._centre, covariance = _moments(z)
             self._factor = np.linalg.cholesky(0.97 * covariance + 0.03 * self._factor @ self._factor.mT)
-            self._stride = np.minimum(self._stride * np.exp(3 * (accepted - _ACCEPT_POINT)), 2.5)
+            self._stride = np.minimum(self._stride * np.exp(3 * (accepted - _ACCEPT_POINT)), 10)
             if move_noise:
                 self._noise_stride *= np.exp(3 * (noise_accepted - _ACCEPT_NOISE))
             if window >= n_windows - 2:
-                needed = _thinning(z).mean(axis=1) * self._rounds * self._sweeps
+                needed = np.quantile(_thinning(z).max(axis=1), 0.99 if self._unknown.any() else 0.85) * self._rounds * self._sweeps
                 if self._unknown.any():
                     slowest = _thinning(np.log(noise[..., self._unknown])).max()
                     self._sweeps = int(min(np.ceil(slowest * self._sweeps), _MAX_SWEEPS))
-                    needed *= 2  # a second attempt would have to repeat every point
-                self._rounds = np.ceil(np.minimum(needed, _MAX_ROUNDS) / self._sweeps).astype(np.int64)
+                    needed *= 1.5  # a second attempt would have to repeat every point
+                self._rounds = int(np.ceil(min(needed, _MAX_ROUNDS) / self._sweeps))
 
     def moments(self, n_draws: int) -> tuple[Array, Array]:
         """Return the posterior mean, (L, M), and each point's covariance, (M, L, L), with the noise held still."""
@@ -132,7 +125,7 @@ class PooledChains:
             levels = u.mean(axis=(1, 2), keepdims=True)
             u -= levels - levels.mean(axis=0)
         centre, covariance = _moments(u)
-        return self._least_squares + t @ (centre - mean.mean() * self._target.level).T, t @ covariance @ t.T
+        return self._least_squares + t @ (centre - mean.mean() * self._level).T, t @ covariance @ t.T
 
     def sample(self, n_draws: int) -> Draws:
         """Draw with the proposals fixed. Whatever has not converged is drawn again, with more thinning."""
@@ -142,7 +135,7 @@ class PooledChains:
         points = np.arange(n_points)
         for _ in range(1 + _RETRIES):
             u, noise, *_ = self._run(n_draws, points)
-            u -= (noise[..., 0] / noise[..., 1])[..., None, None] * self._target.level
+            u -= (noise[..., 0] / noise[..., 1])[..., None, None] * self._level
             values = self._to_components @ u.mT
             values += self._least_squares[:, points]
             components[..., points] = values
@@ -152,8 +145,8 @@ class PooledChains:
             slow_noise = (noise_rhat > MAX_RHAT).any() or (noise_ess < MIN_ESS).any()
             if slow_noise and self._sweeps < _MAX_SWEEPS:
                 self._sweeps = min(3 * self._sweeps, _MAX_SWEEPS)
-            elif not slow_noise and (slow := slow & (self._rounds * self._sweeps < _MAX_ROUNDS)).any():
-                self._rounds[slow] *= 3
+            elif not slow_noise and slow.any() and self._rounds * self._sweeps < _MAX_ROUNDS:
+                self._rounds *= 3
                 points = points if self._unknown.any() else np.flatnonzero(slow)
             else:
                 break
@@ -163,32 +156,36 @@ class PooledChains:
         self, n_draws: int, points: NDArray[np.int64] | slice = slice(None), move_noise: bool = True
     ) -> tuple[Array, Array, Array, Array]:
         """Return draws of u at ``points`` and of the noise, and the acceptance rates of their random walks."""
-        whole = self._target
-        target = whole._replace(
-            residuals=whole.residuals[points], mean=whole.mean[points], precision=whole.precision[points]
-        )
-        factor, rounds = self._factor[points], self._rounds[points]
+        residuals, factor = self._residuals[points], self._factor[points]
+        n_points = len(residuals)
+        used = to_blocks(np.ones(n_points))
+        used.flat[n_points:] = 0
+        reach = 1 / np.maximum(np.linalg.norm(self._basis, axis=1), 1e-100)
+        data = to_blocks(residuals), to_blocks(self._mean[points]), to_blocks(self._precision[points]), used
+        target = Target(*data, self._basis, self._level, reach, np.array(NOISE_PRIOR))
+
         shape = np.exp(np.log(self._noise[:, 0]).mean())
-        edges = 0 if shape > 0.9 else 1 if shape > 0.55 else 4
+        edges = 0 if shape > 0.8 else 1 if shape > 0.5 else 4
         steps = self._directions * self._noise_stride[..., None] if move_noise else np.empty((2, 0, 2))
-        proposals = Proposals(
-            self._centre[points], factor, np.linalg.inv(factor), self._stride[points], rounds, edges, steps
-        )
-        draws, noise = np.empty((N_CHAINS, n_draws, *target.mean.shape)), np.empty((N_CHAINS, n_draws, 2))
-        accepted, noise_accepted = np.zeros(len(rounds)), np.zeros(steps.shape[:2])
-        moves = int(rounds.sum()) * (2 + edges) * self._sweeps
-        stretch = max(1, int(_ERRORS_PER_CALL / moves / len(whole.reach)))
-        for chain, rng in enumerate(self._rngs):
-            state = new_state(target, proposals, self._u[chain, points], self._noise[chain])
+        centre, stride = to_blocks(self._centre[points]), to_blocks(self._stride[points])
+        factors = to_blocks(factor), to_blocks(np.linalg.inv(factor))
+        proposals = Proposals(centre, *factors, stride, steps, edges, self._rounds, self._sweeps)
+
+        draws, noise = np.empty((N_CHAINS, n_draws, *centre.shape)), np.empty((N_CHAINS, n_draws, 2))
+        accepted, noise_accepted = np.zeros(n_points), np.zeros(steps.shape[:2])
+        moves = n_points * (2 + edges) * self._rounds * self._sweeps
+        stretch = max(1, int(_ERRORS_PER_CALL / moves / len(reach)))
+        for chain in range(N_CHAINS):
+            state = new_state(target, proposals, self._u[chain, points], self._noise[chain], self._streams[chain])
             for start in range(0, n_draws, stretch):
                 part = (chain, slice(start, start + stretch))
-                advance(target, proposals, state, self._sweeps, draws[part], noise[part], rng)
+                advance(target, proposals, state, draws[part], noise[part])
                 self._report(moves * len(draws[part]))
-            self._u[chain, points] = state.u
-            accepted += state.accepted
+            self._u[chain, points] = from_blocks(state.u, n_points)
+            accepted += state.accepted.flat[:n_points]
             noise_accepted += state.noise_accepted
         sweeps = N_CHAINS * n_draws * self._sweeps
-        return draws, noise, accepted / rounds / sweeps, noise_accepted / sweeps
+        return from_blocks(draws, n_points), noise, accepted / self._rounds / sweeps, noise_accepted / sweeps
 
 
 def _noise_directions(shape_unknown: bool, rate_unknown: bool) -> Array:
@@ -199,9 +196,9 @@ def _noise_directions(shape_unknown: bool, rate_unknown: bool) -> Array:
     return np.array([np.eye(2)[[shape_unknown, rate_unknown]]] * 2)
 
 
-def _dispersed(target: Target, downhill: Array, noise_mean: float, rng: np.random.Generator) -> Array:
+def _dispersed(residuals: Array, basis: Array, downhill: Array, noise_mean: float, rng: np.random.Generator) -> Array:
     """Return scattered values of u - μ g, of shape (chain, M, L), that make every error positive."""
-    residuals, basis, level = target[:3]
+    level = basis.sum(axis=1)
     starts = rng.standard_normal((N_CHAINS, len(residuals), len(level))) - noise_mean * level
     errors = residuals - starts @ basis
     for direction in (level, downhill):

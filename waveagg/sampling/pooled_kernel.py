@@ -1,33 +1,35 @@
 """The compiled Metropolis moves of the pooled Gamma posterior.
 
 The weights are an orthonormal basis Q, of shape (N, L), and the curves are their least-squares residuals R. The state
-u, of shape (M, L), says at each point how far the mean curve is from least squares. With noise mean μ = shape / rate
-and g = Q'1, the errors at point m are
+u says, at each point, how far the mean curve is from least squares. With noise mean μ = shape / rate and g = Q'1, the
+errors at point m are
 
     e = R[m] - Q (u[m] - μ g),
 
 so a change of μ with u fixed trades the noise mean against the components' level.
+
+Points are moved 16 at a time, one in each lane of a vector. Arrays are cut into B such blocks by :func:`to_blocks`.
 """
 
-from math import exp, inf, lgamma, log, sqrt
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from .._checks import Array
+from . import _simd as simd
+from ._simd import LANES, full
 
-# Sums and products may be reordered, so that they vectorise; infinities keep their meaning. Nothing here allocates,
-# so reference counting (_nrt), which would cost more than the arithmetic, is off.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}, "_nrt": False}
-_compiled = njit(no_cpython_wrapper=True, **_OPTIONS)
-_inlined = njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+# Nothing here allocates, so reference counting (_nrt), which would cost more than the arithmetic, is off.
+_inline = njit(error_model="numpy", forceinline=True, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 
-# Errors are multiplied in blocks, for one logarithm a block.
-_BLOCK = 64
-# The degrees of freedom of the independence proposal: twice a sum of two exponentials is its chi-square.
-_DOF = 4.0
+# Errors are multiplied in runs, for one logarithm a run. In units of the noise, a run cannot overflow.
+_RUN = 16
+# The scale of the logistic independence proposal, in posterior sds. It is a little wider than the posterior.
+_SPREAD = 0.6
 # Moves of the noise that need only sufficient statistics are nearly free, so each is repeated.
 _REPEATS = 8
 
@@ -35,332 +37,372 @@ _REPEATS = 8
 class Target(NamedTuple):
     """The data and the priors. The prior of u[m] is normal, with mean ``mean[m]`` + offset · g."""
 
-    residuals: Array  # (M, N)
-    basis: Array  # (L, N): Q'
+    residuals: Array  # (B, N, 16)
+    mean: Array  # (B, L, 16)
+    precision: Array  # (B, L, L, 16), zero for a flat prior
+    used: Array  # (B, 16): 1 for a point and 0 for padding
+    basis: Array  # (N, L): Q
     level: Array  # (L,): g
     reach: Array  # (N,): 1 / |Q[i]|, which turns an error into the distance to its face of the support
-    mean: Array  # (M, L)
-    precision: Array  # (M, L, L), zero for a flat prior
     noise_prior: Array  # (2, 2): the mean and sd of normal priors on log shape and on the log of the noise sd
 
 
 class Proposals(NamedTuple):
-    """How each point, and the noise, is moved. Lengths in u are in units of the current noise sd."""
+    """How the points, and the noise, are moved. Lengths in u are in units of the current noise sd."""
 
-    centre: Array  # (M, L)
-    factor: Array  # (M, L, L): a lower Cholesky factor of the posterior covariance
-    inverse: Array  # (M, L, L): its inverse
-    stride: Array  # (M,): the length of a random-walk step, relative to the factor
-    rounds: NDArray[np.int64]  # (M,): rounds of moves in a sweep
-    edges: int  # moves along an edge of the support in a round
+    centre: Array  # (B, L, 16)
+    factor: Array  # (B, L, L, 16): a lower Cholesky factor of the posterior covariance
+    inverse: Array  # (B, L, L, 16): its inverse
+    stride: Array  # (B, 16): the length of a random-walk step, relative to the factor
     noise_steps: Array  # (2, K, 2): K steps in (log shape, log rate) that keep the errors, and K that carry u along
+    edges: int  # moves along an edge of the support in a round
+    rounds: int  # in a sweep
+    sweeps: int  # between draws
 
 
 class State(NamedTuple):
-    """One chain, its counts of accepted random-walk moves, and its working space."""
+    """One chain. The arrays after its counts of accepted random-walk moves are working space."""
 
-    u: Array  # (M, L)
+    u: Array  # (B, L, 16)
     noise: Array  # shape, rate and the prior's offset
-    accepted: Array  # (M,)
+    stream: NDArray[np.uint64]  # the key of the random numbers, and the position in them
+    accepted: Array  # (B, 16)
     noise_accepted: Array  # (2, K)
-    logs: Array  # (2, M): each point's Σ log e, now and as proposed
-    vectors: Array  # (4, L)
-    errors: Array  # (2, N)
-    faces: Array  # (L, L)
-    held: NDArray[np.int64]  # (L,)
+    new: Array  # (L, 16)
+    work: Array  # (L, 16)
+    faces: Array  # (L, L, 16)
+    errors: Array  # (N, 16)
+    slopes: Array  # (N, 16)
 
 
-def new_state(target: Target, proposals: Proposals, u: Array, noise: Array) -> State:
-    """Wrap ``u`` and ``noise``, which :func:`advance` changes in place."""
-    size, n_curves = target.basis.shape
-    shapes = (len(u), proposals.noise_steps.shape[:2], (2, len(u)), (4, size), (2, n_curves), (size, size))
-    accepted, noise_accepted, logs, vectors, errors, faces = map(np.zeros, shapes)
-    return State(u, noise, accepted, noise_accepted, logs, vectors, errors, faces, np.zeros(size, np.int64))
+def to_blocks(values: Array) -> Array:
+    """Rearrange (M, ...) as (B, ..., 16), filling the last block with repeats."""
+    filled = np.resize(values, (-(-len(values) // LANES), LANES, *values.shape[1:]))
+    return np.ascontiguousarray(np.moveaxis(filled, 1, -1))
 
 
-@_inlined
-def _fill_errors(residuals: Array, basis: Array, level: Array, m: int, point: Array, mean: float, e: Array) -> None:
-    shift = point[0] - mean * level[0]
-    for i in range(len(e)):
-        e[i] = residuals[m, i] - shift * basis[0, i]
-    for k in range(1, len(point)):
-        shift = point[k] - mean * level[k]
-        for i in range(len(e)):
-            e[i] -= shift * basis[k, i]
+def from_blocks(blocks: Array, n_points: int) -> Array:
+    """Rearrange (..., B, L, 16) as (..., M, L)."""
+    return blocks.mT.reshape(*blocks.shape[:-3], -1, blocks.shape[-2])[..., :n_points, :]
 
 
-@_inlined
-def _sum(values: Array) -> float:
-    total = 0.0
-    for i in range(len(values)):
-        total += values[i]
-    return total
+def new_state(target: Target, proposals: Proposals, u: Array, noise: Array, stream: NDArray[np.uint64]) -> State:
+    """Wrap a copy of ``u``, of shape (M, L), with ``noise`` and ``stream``, which change in place."""
+    n_curves, size = target.basis.shape
+    counts = np.zeros(target.used.shape), np.zeros(proposals.noise_steps.shape[:2])
+    space = (np.zeros((*rows, LANES)) for rows in ([size], [size], [size, size], [n_curves], [n_curves]))
+    return State(to_blocks(u), noise, stream, *counts, *space)
 
 
-@_inlined
-def _sum_logs(e: Array) -> float:
-    """Return Σ log e, or -inf if an error is not positive."""
-    outside = 0
-    for i in range(len(e)):
-        outside += not e[i] > 0
-    total = -inf if outside else 0.0
-    for start in range(0, 0 if outside else len(e), _BLOCK):
-        product, block = 1.0, range(np.uint64(start), np.uint64(min(start + _BLOCK, len(e))))
-        for j in block:
-            product *= e[j]
-        if 1e-280 < product < 1e280:
-            total += log(product)
-        else:
-            for j in block:
-                total += log(e[j])
-    return total
+@intrinsic
+def _where(_: Any, test: Any, yes: Any, no: Any) -> Any:
+    """Return ``yes`` in the lanes where ``test`` is positive, and ``no`` in the others."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", values[0], values[0].type(0.0)), values[1], values[2])
+
+    return (yes(test, yes, no), generate) if test == yes == no else None
 
 
-@_inlined
-def _edge_direction(basis: Array, held: NDArray[np.int64], faces: Array, direction: Array) -> None:
-    """Make ``direction`` parallel to the faces in all but the last place of ``held``, by Gram-Schmidt."""
-    size = len(direction)
-    for row in range(size):
-        before = after = 0.0
+@_inline
+def _get(array: Array, row: int) -> Any:
+    return simd.load(array, row * LANES)
+
+
+@_inline
+def _put(array: Array, row: int, vector: Any) -> None:
+    simd.store(array, row * LANES, vector)
+
+
+@_inline
+def _uniform(stream: NDArray[np.uint64]) -> Any:
+    stream[1] += np.uint64(LANES)
+    return simd.uniform(stream[0], np.intp(stream[1]))
+
+
+@_inline
+def _logistic(stream: NDArray[np.uint64]) -> Any:
+    uniform = _uniform(stream)
+    return simd.log(uniform / (1.0 - uniform))
+
+
+@_inline
+def _log_likelihood(residuals: Array, basis: Array, shifted: Array, errors: Array) -> tuple[Any, Any]:
+    """Fill in the ``errors`` of one block, given u - μ g. Return Σ log e, or -inf outside the support, and Σe."""
+    n_curves, size = basis.shape
+    logs, total, product = full(0.0), full(0.0), full(1.0)
+    for i in range(n_curves):
+        e = _get(residuals, i)
         for k in range(size):
-            faces[row, k] = basis[k, held[row]] if row < size - 1 else direction[k]
-            before += faces[row, k] ** 2
-        for earlier in range(row):
-            overlap = 0.0
-            for k in range(size):
-                overlap += faces[row, k] * faces[earlier, k]
-            for k in range(size):
-                faces[row, k] -= overlap * faces[earlier, k]
-        for k in range(size):
-            after += faces[row, k] ** 2
-        # Replicates of one mixture have parallel faces.
-        scale = 1 / sqrt(after) if after > 1e-16 * before else 0.0
-        for k in range(size):
-            faces[row, k] *= scale
+            e -= basis[i, k] * _get(shifted, k)
+        _put(errors, i, e)
+        total += e
+        product *= simd.maximum(e, full(0.0))
+        if i % _RUN == _RUN - 1 or i == n_curves - 1:
+            logs += _where(product, simd.log(product), full(-math.inf))
+            product = full(1.0)
+    return logs, total
+
+
+@_inline
+def _log_prior(mean: Array, precision: Array, level: Array, offset: float, u: Array, work: Array) -> Any:
+    size, total = len(level), full(0.0)
     for k in range(size):
-        direction[k] = faces[size - 1, k]
+        gap = _get(u, k) - _get(mean, k) - offset * level[k]
+        _put(work, k, gap)
+        slope = 0.5 * gap * _get(precision, k * size + k)
+        for j in range(k):
+            slope += _get(precision, k * size + j) * _get(work, j)
+        total -= gap * slope
+    return total
 
 
-@_inlined
-def _nearest_faces(e: Array, reach: Array, held: NDArray[np.int64], distances: Array) -> None:
-    """List the ``len(held)`` nearest faces, nearest first."""
-    last = len(held) - 1
-    for k in range(last + 1):
-        distances[k] = inf
-    for i in range(len(e)):
-        distance = e[i] * reach[i]
-        if distance < distances[last]:
-            k = last
-            while k > 0 and distances[k - 1] > distance:
-                distances[k], held[k] = distances[k - 1], held[k - 1]
-                k -= 1
-            distances[k], held[k] = distance, i
+@_inline
+def _shift(u: Array, level: Array, mean: float, out: Array) -> Array:
+    for k in range(len(level)):
+        _put(out, k, _get(u, k) - mean * level[k])
+    return out
 
 
-@_inlined
-def _along_chord(e: Array, slopes: Array, jump: float, mirror: bool) -> tuple[float, float]:
-    """Step by ``jump`` in the logit of the place on the chord e - t · slopes > 0. Return t and the log Jacobian."""
-    ahead = behind = 0.0  # one over the distance to each end
-    for i in range(len(e)):
-        ratio = slopes[i] / e[i] if abs(slopes[i]) > 1e-12 else 0.0
-        ahead, behind = max(ahead, ratio), max(behind, -ratio)
-    if ahead == 0 or behind == 0:
-        return (1 - exp(jump)) / (ahead - behind), jump
-    odds = ahead / behind
-    new = (1 / odds if mirror else odds) * exp(jump)
-    return (new - odds) / (ahead * (1 + new)), log(new / odds * ((1 + odds) / (1 + new)) ** 2)
+@_inline
+def _propose_anywhere(centre: Array, factor: Array, inverse: Array, sd: float, u: Array, state: State) -> Any:
+    """Propose from logistic distributions fitted to the posterior. Return the log of the Hastings ratio."""
+    size, new, work = len(u), state.new, state.work
+    ratio = full(1.0)
+    for k in range(size):
+        uniform = _uniform(state.stream)
+        _put(work, k, simd.log(uniform / (1.0 - uniform)))
+        step, whitened = full(0.0), full(0.0)
+        for j in range(k + 1):
+            step += _get(factor, k * size + j) * _get(work, j)
+            whitened += _get(inverse, k * size + j) * (_get(u, j) - sd * _get(centre, j))
+        _put(new, k, sd * (_get(centre, k) + _SPREAD * step))
+        odds = simd.exp(simd.absolute(whitened) * (-1 / (_SPREAD * sd)))
+        ratio *= odds / ((1.0 + odds) * (1.0 + odds) * uniform * (1.0 - uniform))
+    return _where(ratio - 1e-300, simd.log(ratio), full(-math.inf))
 
 
-@_compiled
-def _move_points(target: Target, proposals: Proposals, state: State, rng: np.random.Generator) -> None:
-    """Given the noise, the points are independent. Each gets rounds of three kinds of Metropolis-Hastings move.
+@_inline
+def _propose_nearby(factor: Array, length: Any, u: Array, state: State) -> None:
+    size = len(u)
+    for k in range(size):
+        _put(state.work, k, (_uniform(state.stream) - 0.5) * length)
+        position = _get(u, k)
+        for j in range(k + 1):
+            position += _get(factor, k * size + j) * _get(state.work, j)
+        _put(state.new, k, position)
 
-    The first draws from a fitted Student's t, and the second is a random walk. The third is for shapes below 1, whose
-    poles draw the posterior into the corners of the support: it keeps its distance from all but one of the L nearest
-    faces, and so slides along an edge, or jumps to the corner at its other end.
+
+@_inline
+def _orthonormalise(faces: Array, row: int) -> None:
+    """Take one step of Gram-Schmidt. A row that depends on earlier ones, as a replicate does, becomes zero."""
+    size, vector = len(faces), faces[row]
+    before = _dot(vector, vector)
+    for earlier in range(row):
+        overlap = _dot(vector, faces[earlier])
+        for k in range(size):
+            _put(vector, k, _get(vector, k) - overlap * _get(faces[earlier], k))
+    after = _dot(vector, vector)
+    scale = _where(after - 1e-16 * before, 1.0 / simd.sqrt(after), full(0.0))
+    for k in range(size):
+        _put(vector, k, _get(vector, k) * scale)
+
+
+@_inline
+def _dot(x: Array, y: Array) -> Any:
+    total = full(0.0)
+    for k in range(len(x)):
+        total += _get(x, k) * _get(y, k)
+    return total
+
+
+@_inline
+def _edge_direction(basis: Array, reach: Array, state: State) -> Any:
+    """Put in ``faces[-1]`` a direction parallel to all but one of the L nearest faces. Return the farthest of those."""
+    n_curves, size = basis.shape
+    errors, faces, work = state.errors, state.faces, state.work
+    freed, row = int(simd.last(_uniform(state.stream)) * size), 0
+    previous, farthest = full(0.0), full(0.0)
+    for rank in range(size):
+        best, index = full(math.inf), full(0.0)
+        for i in range(n_curves):
+            distance = _get(errors, i) * reach[i]
+            distance = _where(distance - previous, distance, full(math.inf))
+            index, best = _where(best - distance, full(float(i)), index), _where(best - distance, distance, best)
+        previous = best
+        if rank != freed:
+            _put(work, 0, index)
+            for lane in range(LANES):
+                for k in range(size):
+                    faces[row, k, lane] = basis[int(work[0, lane]), k]
+            farthest, row = best, row + 1
+    for k in range(size):
+        _put(faces[size - 1], k, _uniform(state.stream) - 0.5)
+    for row in range(size):
+        _orthonormalise(faces, row)
+    return farthest
+
+
+@_inline
+def _propose_along_edge(basis: Array, reach: Array, shape: float, u: Array, state: State) -> Any:
+    """Slide along an edge of the support, or jump to its other end. Return the log of the Hastings ratio.
+
+    Below shape 1, the poles draw the posterior into corners, at distances that span orders of magnitude. So the step
+    is in the logit of the place on the chord, or in the log of the distance to its end if it has only one.
     """
-    residuals, basis, level, reach, prior_mean, precision, _ = target
-    centre, factor, inverse, stride, rounds, edges, _ = proposals
-    u, noise, accepted, _, both_logs, vectors, errors, faces, held = state
-    size, n_curves = basis.shape
-    shape, rate, offset = noise[0], noise[1], noise[2]
-    mean, sd = shape / rate, sqrt(shape) / rate
-    old, new, vector, distances = vectors[0], vectors[1], vectors[2], vectors[3]
-    logs, e, slopes = both_logs[0], errors[0], errors[1]
-    for m in range(len(u)):
+    n_curves, size = basis.shape
+    farthest = _edge_direction(basis, reach, state)
+    errors, slopes, direction = state.errors, state.slopes, state.faces[size - 1]
+    zero = full(0.0)
+    ahead, behind = zero, zero  # one over the distance to each end
+    for i in range(n_curves):
+        slope = zero
         for k in range(size):
-            old[k] = u[m, k]
-        for _ in range(rounds[m]):
-            for move in range(2 + edges):
-                gain = radius = farthest = 0.0
-                for k in range(size):
-                    vector[k] = rng.standard_normal()
-                    radius += vector[k] ** 2
-                if move < 2:
-                    length = stride[m]
-                    if move == 0:
-                        length = sqrt(_DOF / 2 / (rng.standard_exponential() + rng.standard_exponential()))
-                    radius *= length**2
-                    for k in range(size):
-                        step = 0.0
-                        for j in range(k + 1):
-                            step += factor[m, k, j] * vector[j]
-                        new[k] = (old[k] if move else sd * centre[m, k]) + sd * length * step
-                else:
-                    _fill_errors(residuals, basis, level, m, old, mean, e)
-                    _nearest_faces(e, reach, held, distances)
-                    freed = int(rng.random() * size)
-                    held[freed] = held[size - 1]
-                    if size > 1:
-                        farthest = distances[size - 2 if freed == size - 1 else size - 1]
-                    _edge_direction(basis, held, faces, vector)
-                    for i in range(n_curves):
-                        slopes[i] = 0.0
-                    for k in range(size):
-                        for i in range(n_curves):
-                            slopes[i] += vector[k] * basis[k, i]
-                    step, gain = _along_chord(e, slopes, 1.5 / shape * rng.standard_normal(), rng.random() < 0.5)
-                    for k in range(size):
-                        new[k] = old[k] + step * vector[k]
-                # Drawn whatever happens, so that one rounding error cannot shift the random numbers of other points.
-                threshold = -rng.standard_exponential()
-                _fill_errors(residuals, basis, level, m, new, mean, e)
-                new_logs = _sum_logs(e)
-                if new_logs == -inf:
-                    continue
-                if move == 0:
-                    old_radius = 0.0
-                    for k in range(size):
-                        whitened = 0.0
-                        for j in range(k + 1):
-                            whitened += inverse[m, k, j] * (old[j] - sd * centre[m, j])
-                        old_radius += whitened**2
-                    gain = (_DOF + size) / 2 * log((_DOF + radius) / (_DOF + old_radius / sd**2))
-                elif move > 1:
-                    # The way back is open only if the faces that were held are still among the L nearest.
-                    for k in range(size - 1):
-                        e[held[k]] = inf
-                    nearer = 0
-                    for i in range(n_curves):
-                        nearer += e[i] * reach[i] < farthest
-                    if nearer > 1:
-                        continue
-                gain += (shape - 1) * (new_logs - logs[m])
-                for k in range(size):
-                    slope = rate * level[k]
-                    for j in range(size):
-                        slope -= precision[m, k, j] * ((new[j] + old[j]) / 2 - prior_mean[m, j] - offset * level[j])
-                    gain += slope * (new[k] - old[k])
-                if gain > threshold:
-                    logs[m] = new_logs
-                    accepted[m] += move == 1
-                    for k in range(size):
-                        old[k] = new[k]
-        for k in range(size):
-            u[m, k] = old[k]
+            slope += basis[i, k] * _get(direction, k)
+        slope = _where(simd.absolute(slope) - 1e-12, slope, zero)
+        _put(slopes, i, slope)
+        ratio = slope / _get(errors, i)
+        ahead, behind = simd.maximum(ratio, ahead), simd.maximum(0.0 - ratio, behind)
+    growth, odds = simd.exp(_logistic(state.stream) * (0.8 / shape)), ahead / behind
+    new_odds = _where(_uniform(state.stream) - 0.5, odds, 1.0 / odds) * growth
+    step = _where(ahead * behind, (new_odds - odds) / (ahead * (1.0 + new_odds)), (1.0 - growth) / (ahead - behind))
+    shrink = (1.0 + odds) / (1.0 + new_odds)
+    jacobian = _where(ahead * behind, new_odds / odds * shrink * shrink, growth)
+    for k in range(size):
+        _put(state.new, k, _get(u, k) + step * _get(direction, k))
+    # The way back is open only if the faces that were held are still among the L nearest.
+    nearer = zero
+    for i in range(n_curves):
+        nearer += _where(farthest - (_get(errors, i) - step * _get(slopes, i)) * reach[i], full(1.0), zero)
+    return _where(float(size) - nearer, simd.log(jacobian), full(-math.inf))
 
 
-@_compiled
-def _survey(target: Target, state: State, stretch: float, mean: float, offset: float, logs: Array) -> tuple[float, float]:
-    """Put each point's Σ log e at ``stretch * u`` in ``logs``. Return Σe and the log prior."""
-    residuals, basis, level, _, prior_mean, precision, _ = target
-    size = len(level)
-    u, point, e = state.u, state.vectors[0], state.errors[0]
-    total = prior = 0.0
-    for m in range(len(u)):
-        for k in range(size):
-            point[k] = stretch * u[m, k]
-        _fill_errors(residuals, basis, level, m, point, mean, e)
-        logs[m] = _sum_logs(e)
-        total += _sum(e)
-        for k in range(size):
-            point[k] -= prior_mean[m, k] + offset * level[k]
-            for j in range(k):
-                prior -= point[k] * precision[m, k, j] * point[j]
-            prior -= precision[m, k, k] * point[k] ** 2 / 2
-    return total, prior
+@_inline
+def _log_density(target: Target, state: State, block: int, u: Array, shape: float, rate: float) -> tuple[Any, Any, Any]:
+    """Return the terms of one block's log density: Σ log e, Σe and the log prior."""
+    prior = _log_prior(target.mean[block], target.precision[block], target.level, state.noise[2], u, state.work)
+    shifted = _shift(u, target.level, shape / rate, state.work)
+    logs, total = _log_likelihood(target.residuals[block], target.basis, shifted, state.errors)
+    return logs, total, prior
 
 
-@_compiled
-def _log_noise_density(prior: Array, count: int, shape: float, rate: float, sum_logs: float, total: float) -> float:
+@_inline
+def _move_block(target: Target, proposals: Proposals, state: State, block: int) -> None:
+    """Given the noise, the points are independent. Give 16 of them their rounds of Metropolis-Hastings moves."""
+    shape, rate, u, new = state.noise[0], state.noise[1], state.u[block], state.new
+    sd, factor = math.sqrt(shape) / rate, proposals.factor[block]
+    logs, total, prior = _log_density(target, state, block, u, shape, rate)
+    current = (shape - 1) * logs - rate * total + prior
+    for _ in range(proposals.rounds):
+        for move in range(2 + proposals.edges):
+            hastings = full(0.0)
+            if move == 0:
+                hastings = _propose_anywhere(proposals.centre[block], factor, proposals.inverse[block], sd, u, state)
+            elif move == 1:
+                _propose_nearby(factor, sd * _get(proposals.stride, block), u, state)
+            else:
+                shifted = _shift(u, target.level, shape / rate, state.work)
+                _log_likelihood(target.residuals[block], target.basis, shifted, state.errors)
+                hastings = _propose_along_edge(target.basis, target.reach, shape, u, state)
+            logs, total, prior = _log_density(target, state, block, new, shape, rate)
+            proposed = _where(logs + 1e300, (shape - 1) * logs - rate * total + prior, full(-math.inf))
+            margin = proposed - current + hastings - simd.log(_uniform(state.stream))
+            current = _where(margin, proposed, current)
+            for k in range(len(u)):
+                _put(u, k, _where(margin, _get(new, k), _get(u, k)))
+            if move == 1:
+                _put(state.accepted, block, _get(state.accepted, block) + _where(margin, full(1.0), full(0.0)))
+
+
+@_inline
+def _sum_points(target: Target, block: int, values: Any) -> float:
+    return simd.last(simd.cumsum(_where(_get(target.used, block), values, full(0.0))))
+
+
+@njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+def _survey(target: Target, state: State, stretch: float, shape: float, rate: float) -> tuple[float, float, float]:
+    """Return Σ log e, Σe and the log prior over all points, with u multiplied by ``stretch``."""
+    logs = total = prior = 0.0
+    for block in range(len(state.u)):
+        for k in range(len(target.level)):
+            _put(state.new, k, stretch * _get(state.u[block], k))
+        terms = _log_density(target, state, block, state.new, shape, rate)
+        logs += _sum_points(target, block, terms[0])
+        total += _sum_points(target, block, terms[1])
+        prior += _sum_points(target, block, terms[2])
+    return logs, total, prior
+
+
+@_inline
+def _log_noise_density(prior: Array, count: float, shape: float, rate: float, logs: float, total: float) -> float:
     """Return the log likelihood of ``count`` errors plus the log prior of (log shape, log rate)."""
-    return (
-        count * (shape * log(rate) - lgamma(shape))
-        + (shape - 1) * sum_logs
-        - rate * total
-        - 0.5 * ((log(shape) - prior[0, 0]) / prior[0, 1]) ** 2
-        - 0.5 * ((log(sqrt(shape) / rate) - prior[1, 0]) / prior[1, 1]) ** 2
-    )
+    z_shape = (math.log(shape) - prior[0, 0]) / prior[0, 1]
+    z_sd = (math.log(math.sqrt(shape) / rate) - prior[1, 0]) / prior[1, 1]
+    likelihood = count * (shape * math.log(rate) - math.lgamma(shape)) + (shape - 1) * logs - rate * total
+    return likelihood - (z_shape * z_shape + z_sd * z_sd) / 2
 
 
-@_compiled
-def _move_noise(target: Target, steps: Array, state: State, rng: np.random.Generator) -> None:
-    """Draw the prior's offset. Then move the shape and rate, first with u / sd fixed and then with the errors fixed.
+@_inline
+def _draw_offset(target: Target, state: State) -> None:
+    """Draw the prior's offset, whose own prior is flat, from its normal conditional distribution."""
+    level, size = target.level, len(target.level)
+    weight = pull = 0.0
+    for block in range(len(state.u)):
+        weights, pulls = full(0.0), full(0.0)
+        for k in range(size):
+            for j in range(size):
+                entry = level[k] * _get(target.precision[block], k * size + j)
+                weights += entry * level[j]
+                pulls += entry * (_get(state.u[block], j) - _get(target.mean[block], j))
+        weight += _sum_points(target, block, weights)
+        pull += _sum_points(target, block, pulls)
+    radius = math.sqrt(-2 * math.log(simd.last(_uniform(state.stream))))
+    normal = radius * math.cos(math.pi * simd.last(_uniform(state.stream)))
+    if weight > 0:
+        state.noise[2] = pull / weight + normal / math.sqrt(weight)
+
+
+@_inline
+def _move_noise(target: Target, steps: Array, state: State) -> None:
+    """Move the shape and rate, first with u / sd fixed and then with the errors fixed.
 
     The second kind mixes well when the noise is skewed and the curves are many, and the first when they are not.
     """
-    level, noise_prior, count = target.level, target.noise_prior, target.residuals.size
-    prior_mean, precision = target.mean, target.precision
-    u, noise, accepted, logs, new_logs = state.u, state.noise, state.noise_accepted, state.logs[0], state.logs[1]
-    shape, rate, offset = noise[0], noise[1], noise[2]
-    weight = pull = 0.0
-    for m in range(len(u)):
-        for k in range(len(level)):
-            for j in range(len(level)):
-                weight += level[k] * precision[m, k, j] * level[j]
-                pull += level[k] * precision[m, k, j] * (u[m, j] - prior_mean[m, j])
-    if weight > 0:
-        offset = pull / weight + rng.standard_normal() / sqrt(weight)
-
-    stretch = 1.0
-    total, prior = _survey(target, state, stretch, shape / rate, offset, logs)
-    sum_logs, shift = _sum(logs), 0.0
-    current = _log_noise_density(noise_prior, count, shape, rate, sum_logs, total)
-    for kind in (1, 0):
-        for _ in range(1 if kind else _REPEATS):
-            for move in range(steps.shape[1]):
-                jump, threshold = rng.standard_normal(), -rng.standard_exponential()
-                a, b = shape * exp(jump * steps[kind, move, 0]), rate * exp(jump * steps[kind, move, 1])
-                growth, new_sum, new_total, new_prior = 1.0, sum_logs, total, prior
-                if kind:
-                    growth = sqrt(a / shape) * rate / b
-                    new_total, new_prior = _survey(target, state, stretch * growth, a / b, offset, new_logs)
-                    new_sum = _sum(new_logs)
-                proposed = _log_noise_density(noise_prior, count, a, b, new_sum, new_total)
-                if new_sum > -inf and proposed - current + new_prior - prior + u.size * log(growth) > threshold:
-                    if kind:
-                        for m in range(len(u)):
-                            logs[m] = new_logs[m]
-                    else:
-                        shift += a / b - shape / rate
-                    shape, rate, stretch, current = a, b, stretch * growth, proposed
-                    sum_logs, total, prior = new_sum, new_total, new_prior
-                    accepted[kind, move] += 1.0 if kind else 1 / _REPEATS
-    noise[0], noise[1], noise[2] = shape, rate, offset + shift
-    for m in range(len(u)):
-        for k in range(len(level)):
-            u[m, k] = stretch * u[m, k] + shift * level[k]
+    n_points = 0.0
+    for block in range(len(state.u)):
+        n_points += _sum_points(target, block, full(1.0))
+    count, size = n_points * len(target.basis), len(target.level)
+    shape, rate, stretch, shift = state.noise[0], state.noise[1], 1.0, 0.0
+    terms = _survey(target, state, stretch, shape, rate)
+    current = _log_noise_density(target.noise_prior, count, shape, rate, terms[0], terms[1]) + terms[2]
+    for repeat in range(1 + _REPEATS):
+        kind = 0 if repeat else 1
+        for move in range(steps.shape[1]):
+            jump, threshold = simd.last(_uniform(state.stream)) - 0.5, math.log(simd.last(_uniform(state.stream)))
+            a, b = shape * math.exp(jump * steps[kind, move, 0]), rate * math.exp(jump * steps[kind, move, 1])
+            growth = math.sqrt(a / shape) * rate / b if kind else 1.0
+            new = _survey(target, state, stretch * growth, a, b) if kind else terms
+            proposed = _log_noise_density(target.noise_prior, count, a, b, new[0], new[1]) + new[2]
+            if new[0] > -math.inf and proposed - current + n_points * size * math.log(growth) > threshold:
+                shift += 0.0 if kind else a / b - shape / rate
+                shape, rate, stretch, current, terms = a, b, stretch * growth, proposed, new
+                state.noise_accepted[kind, move] += 1.0 if kind else 1 / _REPEATS
+    state.noise[0], state.noise[1], state.noise[2] = shape, rate, state.noise[2] + shift
+    for block in range(len(state.u)):
+        for k in range(size):
+            _put(state.u[block], k, stretch * _get(state.u[block], k) + shift * target.level[k])
 
 
-@njit(cache=True, nogil=True, **_OPTIONS)
-def advance(
-    target: Target,
-    proposals: Proposals,
-    state: State,
-    sweeps: int,
-    draws: Array,
-    noise_draws: Array,
-    rng: np.random.Generator,
-) -> None:
-    """Advance a chain, storing u in ``draws``, (D, M, L), and the noise in ``noise_draws``, (D, 2), every ``sweeps``."""
-    u, noise = state.u, state.noise
-    _survey(target, state, 1.0, noise[0] / noise[1], noise[2], state.logs[0])
+@njit(cache=True, nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
+def advance(target: Target, proposals: Proposals, state: State, draws: Array, noise_draws: Array) -> None:
+    """Advance a chain, storing u in ``draws``, (D, B, L, 16), and the shape and rate in ``noise_draws``, (D, 2)."""
     for draw in range(len(draws)):
-        for _ in range(sweeps):
-            _move_points(target, proposals, state, rng)
+        for _ in range(proposals.sweeps):
+            for block in range(len(state.u)):
+                _move_block(target, proposals, state, block)
             if proposals.noise_steps.size:
-                _move_noise(target, proposals.noise_steps, state, rng)
-        noise_draws[draw, 0], noise_draws[draw, 1] = noise[0], noise[1]
-        for m in range(len(u)):
-            for k in range(u.shape[1]):
-                draws[draw, m, k] = u[m, k]
+                _draw_offset(target, state)
+                _move_noise(target, proposals.noise_steps, state)
+        noise_draws[draw, 0], noise_draws[draw, 1] = state.noise[0], state.noise[1]
+        for row in range(state.u.size // LANES):
+            _put(draws[draw], row, _get(state.u, row))

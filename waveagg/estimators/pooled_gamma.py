@@ -1,0 +1,177 @@
+"""One posterior for the components, given all the curves, under Gamma noise."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import numpy as np
+from tqdm import tqdm
+
+from .. import _checks
+from .._checks import Array, Seed
+from ..regression import Regression
+from ..sampling import pooled_noise
+from ..sampling.diagnostics import MIN_DRAWS, warn_unless_converged
+from .posterior import PosteriorEstimator
+
+if TYPE_CHECKING:
+    import xarray
+
+# Residuals this small, relative to the curves, are rounding errors.
+_ROUNDING = 1e-12
+# Above this shape, Gamma noise is hard to tell from Gaussian noise plus a constant.
+_NEARLY_SYMMETRIC = 25
+_QUIET_SECONDS = 3
+
+
+class PooledGamma(PosteriorEstimator):
+    """Take the posterior mean of the components given all the curves, under independent Gamma noise.
+
+    Positive noise makes every observation an upper bound on a mixture of the components, which says far more than its
+    mean does when the noise is skewed. The likelihood is exact. The prior is learned from the data: at each point it is
+    a normal distribution that holds what wavelet shrinkage infers from the other points. Draws are therefore valid
+    point by point, but understate the uncertainty of a sum over points, such as the area of a peak.
+
+    A fit warns if the residuals do not look like the Gamma noise, and raises a :class:`waveagg.ConvergenceWarning` if
+    its four chains disagree. One value below the true mixture, which Gamma noise cannot give, drags the components
+    down at that point. For noise of both signs, use :class:`waveagg.PooledShrinkage`.
+
+    Parameters
+    ----------
+    shape, rate : float, optional
+        The noise's a and b, above 0. Its mean is shape / rate. Either is estimated if left out, which needs more
+        curves than components. If the weights sum to one and both are left out, only the residuals' skewness tells the
+        noise's mean from the components' level, so that level is less certain.
+    random_state : int, SeedSequence or Generator, optional
+        The same seed gives the same draws.
+    prior : {"wavelet", "flat"}
+        With a flat prior, each point is estimated from its own N values alone.
+    n_draws : int
+        Draws kept from each chain. Thinning is automatic. They take 32 L M bytes each, over the four chains.
+    progress : bool
+        Show progress once a fit has lasted three seconds.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (L, M)
+    shape_, rate_ : float
+        As given, or the posterior medians. For curves without noise, an estimated rate is infinite.
+    rhat_, ess_ : ndarray of shape (L, M)
+        The R-hat and the bulk effective sample size of each value of the components.
+    """
+
+    def __init__(
+        self,
+        shape: float | None = None,
+        rate: float | None = None,
+        random_state: Seed = None,
+        *,
+        prior: str = "wavelet",
+        n_draws: int = 500,
+        progress: bool = True,
+    ) -> None:
+        self.shape = shape
+        self.rate = rate
+        self.random_state = random_state
+        self.prior = prior
+        self.n_draws = n_draws
+        self.progress = progress
+
+    @property
+    def posterior_(self) -> "xarray.Dataset":
+        """The draws, for ArviZ: ``components`` over (chain, draw, component, point), and an estimated shape or rate."""
+        return super().posterior_.assign({name: (("chain", "draw"), x) for name, x in self._noise_draws.items()})
+
+    def _fit(self, curves: Array, weights: Array) -> Array:
+        from ..sampling.pooled import N_CHAINS, PooledChains  # numba is slow to import
+        from ..sampling.pooled_prior import learn_prior
+
+        shape = None if self.shape is None else _checks.number("shape", self.shape, 0)
+        rate = None if self.rate is None else _checks.number("rate", self.rate, 0)
+        _checks.choice("prior", self.prior, ("wavelet", "flat"))
+        n_draws = _checks.integer("n_draws", self.n_draws, MIN_DRAWS)
+        unknown, rng = (shape is None, rate is None), np.random.default_rng(self.random_state)
+
+        regression = Regression(weights)
+        residuals = regression.residuals(curves)
+        if any(unknown) and not regression.dof:
+            raise ValueError(
+                "With as many curves as components, no residual is left to estimate the noise from. "
+                "Give both shape and rate, add curves, or use PooledShrinkage."
+            )
+        if any(unknown) and np.abs(residuals).max() <= _ROUNDING * np.abs(curves).max():
+            return self._fit_without_noise(regression.solve(curves), N_CHAINS)
+        if shape is None or rate is None:
+            shape, rate = pooled_noise.first_estimate(residuals, weights, shape, rate)
+
+        # The sampler works in units of the noise, with weights of size one.
+        unit, sizes = np.sqrt(shape) / rate, np.abs(weights).max(axis=0)
+        with _progress(self.progress) as report:
+            chains = PooledChains(curves / unit, weights / sizes, shape, np.sqrt(shape), unknown, rng, report)
+            chains.warm_up(9)
+            if self.prior == "wavelet":
+                learn_prior(chains)
+            self._draws, noise, rhat, ess = chains.sample(n_draws)
+        self._draws *= unit / sizes[:, None]
+        components = self._draws.mean(axis=(0, 1))
+        self.rhat_, self.ess_ = (x[: components.size].reshape(components.shape) for x in (rhat, ess))
+        both = {"shape": noise[..., 0], "rate": noise[..., 1] / unit}
+        self._noise_draws = {name: both[name] for name, free in zip(both, unknown, strict=True) if free}
+        self.shape_ = float(np.median(self._noise_draws.get("shape", shape)))
+        self.rate_ = float(np.median(self._noise_draws.get("rate", rate)))
+
+        self._check_noise(residuals / unit, weights / sizes, noise.reshape(-1, 2), rng)
+        remedy = "Raise n_draws, or give the shape and rate." if any(unknown) else "Raise n_draws."
+        warn_unless_converged(rhat, ess, remedy)
+        return components
+
+    def _fit_without_noise(self, components: Array, n_chains: int) -> Array:
+        warnings.warn(
+            "The curves are exact mixtures, with no noise to estimate. These are the least-squares components.",
+            stacklevel=4,
+        )
+        self._draws, self._noise_draws = np.tile(components, (n_chains, self.n_draws, 1, 1)), {}
+        self.shape_ = float(self.shape or (1 if self.rate is None else 0))
+        self.rate_ = float(self.rate or np.inf)
+        self.rhat_, self.ess_ = np.ones(components.shape), np.full(components.shape, float(n_chains * self.n_draws))
+        return components
+
+    def _check_noise(self, residuals: Array, weights: Array, noise: Array, rng: np.random.Generator) -> None:
+        """Warn if the model does not fit. The residuals and the draws of (shape, rate) are in units of the noise."""
+        problems = pooled_noise.misfits(residuals, weights, noise, rng)
+        remedy = "Use PooledShrinkage, which assumes less about the noise"
+        if len(self._noise_draws) < 2:
+            remedy += ", or check the shape and rate that you gave"
+        elif self.shape_ > _NEARLY_SYMMETRIC and np.std(noise[:, 0] / noise[:, 1]) > 0.25:
+            problems.append(
+                f"are nearly symmetric, so the noise's mean ({self.shape_ / self.rate_:.3g}), which lowers the "
+                "components, is little more than a guess"
+            )
+            remedy += ", or give the shape and rate"
+        if problems:
+            warnings.warn(
+                f"The residuals do not look like Gamma noise of shape {self.shape_:.3g} and rate {self.rate_:.3g}: "
+                f"they {'; they '.join(problems)}. The components and their bands may be wrong. {remedy}.",
+                stacklevel=4,
+            )
+
+    def _predict(self, curves: Array) -> Array:
+        return super()._predict(curves - self.shape_ / self.rate_)
+
+
+@contextmanager
+def _progress(show: bool) -> Iterator[Callable[[int], None]]:
+    """Count moves on a bar whose clock starts at the first report, so that compiling does not bring it up."""
+    bars: list[tqdm] = []
+
+    def report(moves: int) -> None:
+        if not bars:
+            bars.append(tqdm(desc="Sampling", unit=" moves", unit_scale=True, delay=_QUIET_SECONDS, disable=not show))
+        bars[0].update(moves)
+
+    try:
+        yield report
+    finally:
+        for bar in bars:
+            bar.close()

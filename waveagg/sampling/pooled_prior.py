@@ -1,0 +1,64 @@
+"""An empirical-Bayes prior for each point of the components, from the wavelet sparsity of the whole curves.
+
+This is expectation propagation. The Gamma likelihood of a point is summarised by a normal "site": an estimate with an
+error covariance. Wavelet shrinkage of the sites gives a normal posterior for each point. Dividing that by the point's
+own site leaves what the other points say about it, which is its prior. The exact likelihood then replaces the site.
+"""
+
+import numpy as np
+
+from .._checks import Array
+from ..shrinkage._joint import shrink_jointly
+from ..shrinkage._residual_noise import NoiseShape
+from .pooled import PooledChains
+
+# The prior's precision stays within these multiples of the site's: it is proper, and never overrules the data.
+_WEAKEST, _STRONGEST = 0.02, 50.0
+
+
+def learn_prior(chains: PooledChains) -> None:
+    """Replace the flat prior of warmed-up chains by one that favours sparse wavelet coefficients."""
+    sites, covariances = chains.moments(100)
+    covariance = covariances.mean(axis=0)
+    mean, precision = _shrinkage_prior(sites, covariance)
+    chains.set_prior(mean, precision)
+    chains.warm_up(4)
+
+    # A skewed likelihood is summarised better near the answer. A third pass would change the error by 1% or 2%.
+    centre, covariances = chains.moments(150)
+    covariance = site_covariance(covariances, precision, covariance)
+    sites = centre + covariance @ np.einsum("mkj,jm->km", precision, centre - mean)
+    chains.set_prior(*_shrinkage_prior(sites, covariance))
+    chains.warm_up(4)
+
+
+def _shrinkage_prior(sites: Array, covariance: Array) -> tuple[Array, Array]:
+    return divide(*shrink_jointly(sites, covariance, NoiseShape(np.ones(sites.shape[1]))), sites, covariance)
+
+
+def divide(mean: Array, variance: Array, sites: Array, covariance: Array) -> tuple[Array, Array]:
+    """Find the prior that turns ``sites``, with their error ``covariance``, into a posterior ``mean`` and ``variance``.
+
+    The covariance is (L, L) and the others (L, M). The prior is independent between components: the result is its
+    mean, (L, M), and its diagonal precision, (M, L, L).
+    """
+    information, scale, eye = np.linalg.inv(covariance), 1 / np.diag(covariance), np.eye(len(sites))
+    wanted = 1 / np.maximum(variance.T, 1e-6 / scale)
+    precision = np.tile(scale, (sites.shape[1], 1))
+    for _ in range(12):
+        reached = 1 / np.linalg.inv(information + precision[..., None] * eye).diagonal(axis1=1, axis2=2)
+        # Damped, since the components all move at once.
+        precision = np.clip(precision + 0.7 * (wanted - reached), _WEAKEST * scale, _STRONGEST * scale)
+    return mean + information @ (mean - sites) / precision.T, precision[..., None] * eye
+
+
+def site_covariance(covariances: Array, precision: Array, guess: Array) -> Array:
+    """Find the site covariance that, with each point's prior ``precision``, gives ``covariances`` on average."""
+    wanted, information = np.linalg.inv(covariances.mean(axis=0)), np.linalg.inv(guess)
+    root = np.linalg.cholesky(information)
+    for _ in range(6):
+        information = information + wanted - np.linalg.inv(np.linalg.inv(information + precision).mean(axis=0))
+        # With few points the difference is noisy, so it may change the guess by a bounded factor only.
+        gains, axes = np.linalg.eigh(np.linalg.solve(root, np.linalg.solve(root, information).T))
+        information = root @ (axes * np.clip(gains, 0.7, 2)) @ axes.T @ root.T
+    return np.linalg.inv(information)
