@@ -33,7 +33,8 @@ class CurvewiseGamma(PosteriorEstimator):
         The noise's a and b, above 0. Its mean is shape / rate.
     sampler : {"ram", "gibbs"}
         The paper's Robust Adaptive Metropolis never proposes an exact zero, so it ignores ``p`` and samples the
-        logistic slab alone. Gibbs samples the whole posterior, spike included.
+        logistic slab alone. Gibbs samples the whole posterior, spike included. It pays on sparse curves; on others
+        the spike erases signal, and with a shape below 1 its chains may need more than the default length.
     random_state : int, SeedSequence or Generator, optional
         The same seed gives the same draws, whatever ``n_jobs``.
     wavelet : str
@@ -63,7 +64,7 @@ class CurvewiseGamma(PosteriorEstimator):
     curves_ : ndarray of shape (N, M)
         The posterior mean of each curve, without its noise.
     acceptance_ : ndarray of shape (N,)
-        The share of each curve's proposals that were accepted. For Gibbs, these are the jumps to and from zero.
+        The share of each curve's proposals that were accepted; for Gibbs, of updates that changed a coefficient.
     rhat_, ess_ : ndarray of shape (N,)
         The largest R-hat and the smallest bulk effective sample size over each curve's points.
     zero_probability_ : ndarray of shape (N, M)
@@ -147,11 +148,12 @@ class CurvewiseGamma(PosteriorEstimator):
         posteriors = self._posteriors(transform.forward(curves - offsets[:, None]), transform, noise)
 
         # The curves are independent, so one draw of each is a draw of the components. Summing saves storing them.
-        draws, summaries = (solver @ offsets)[:, None], []
+        draws, summaries, longest = (solver @ offsets)[:, None], [], 0
         with closing(sample_each(posteriors, settings, self.random_state, self.n_jobs, self.progress)) as samples:
             for column, one in zip(solver.T, samples, strict=True):
                 draws = draws + column[:, None] * one.curve_draws[:, :, None]
                 summaries.append((one.mean, one.zero_probability, one.acceptance.mean(), one.rhat, one.ess))
+                longest = max(longest, one.n_states)
         means, self.zero_probability_, self.acceptance_, self.rhat_, self.ess_ = map(
             np.array, zip(*summaries, strict=True)
         )
@@ -159,7 +161,7 @@ class CurvewiseGamma(PosteriorEstimator):
         self._noise_mean = noise.mean
 
         rhat, ess = diagnose(draws)
-        warn_unless_converged(np.append(rhat, self.rhat_), np.append(ess, self.ess_), settings.remedy())
+        warn_unless_converged(np.append(rhat, self.rhat_), np.append(ess, self.ess_), settings.remedy(longest))
         return solver @ self.curves_
 
     def _predict(self, curves: Array) -> Array:

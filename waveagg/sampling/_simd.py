@@ -172,6 +172,21 @@ def last(builder: Any, x: Any) -> Any:
     return builder.extract_element(x, cgutils.int32_t(LANES - 1))
 
 
+@_primitive(types.float64, _vector)
+def largest(builder: Any, x: Any) -> Any:
+    for shift in (8, 4, 2, 1):
+        other = builder.shuffle_vector(x, x, _INDICES([i ^ shift for i in range(LANES)]))
+        x = builder.select(builder.fcmp_ordered(">", x, other), x, other)
+    return builder.extract_element(x, cgutils.int32_t(0))
+
+
+@_primitive(types.float64, types.float64)
+def power_of_two_below(builder: Any, x: Any) -> Any:
+    """Round one positive number down to a power of two, by clearing its fraction bits."""
+    word = ir.IntType(64)
+    return builder.bitcast(builder.and_(builder.bitcast(x, word), word(0x7FF << 52)), x.type)
+
+
 def _polynomial(builder: Any, x: Any, coefficients: list[float]) -> Any:
     """Evaluate by Estrin's scheme, lowest power first; its chain of dependent steps is short."""
     terms = [_DOUBLES(c) for c in coefficients]

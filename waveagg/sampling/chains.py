@@ -8,10 +8,13 @@ from numpy.typing import NDArray
 from scipy.special import polygamma
 
 from .._checks import Array
-from . import _ram_kernel
+from . import _gibbs_kernel, _ram_kernel
 from ._simd import padded
 from .metropolis import DECAY
 from .posterior import Posterior
+
+# The tempering of a Gibbs chain. Neighbouring powers differ by a factor exp(-_SPACING / √M), so that swaps stay likely.
+_REPLICAS, _SPACING = 4, 1.5
 
 
 class Chain(ABC):
@@ -23,6 +26,8 @@ class Chain(ABC):
     #: Moves accepted and moves proposed, from the start.
     accepted = 0
     proposed = 0
+    #: States in one call of ``advance``: some hundredths of a second, so that Ctrl-C is noticed.
+    stretch: int
 
     @abstractmethod
     def advance(self, states: range, keep: int, thin: int, save_at: NDArray[np.int64], draws: Array) -> None:
@@ -37,7 +42,7 @@ class RamChain(Chain):
     ) -> None:
         size, matrix = len(posterior.d), posterior.matrix
         if log_errors:
-            position = dispersed_log_errors(posterior, rng)
+            position = _dispersed_log_errors(posterior, rng)
             errors, scale = np.exp(position), 2.38 * math.sqrt(polygamma(1, posterior.shape) / size)
         else:
             position = errors = rng.uniform(0.01, 2, size)
@@ -56,6 +61,7 @@ class RamChain(Chain):
         )
         self._target_acceptance = target_acceptance
         self._log_density = -math.inf
+        self.stretch = max(1, 2**27 // max(size, 32) ** 2)
 
     def advance(self, states: range, keep: int, thin: int, save_at: NDArray[np.int64], draws: Array) -> None:
         self._log_density, accepted = _ram_kernel.advance(
@@ -76,7 +82,50 @@ class RamChain(Chain):
         self.proposed = states.stop - 2
 
 
-def dispersed_log_errors(posterior: Posterior, rng: np.random.Generator) -> Array:
+class GibbsChain(Chain):
+    """Sweeps over the coefficients, under the whole prior. An update counts as accepted if it changes the value."""
+
+    def __init__(self, posterior: Posterior, rng: np.random.Generator) -> None:
+        size, matrix, shape = len(posterior.d), posterior.matrix, posterior.shape
+        self._unit = math.sqrt(shape) / posterior.rate
+        # An error that starts next to zero would pin every wavelet that covers it.
+        errors = np.maximum(np.exp(_dispersed_log_errors(posterior, rng)) / self._unit, 0.01)
+        tau, odds = posterior.tau / self._unit, posterior.p / (1 - posterior.p)
+        powers = np.exp(-_SPACING / math.sqrt(size) * np.arange(_REPLICAS if odds.any() else 1))
+        gaps = odds * 4 * np.where(odds > 0, tau, 0)  # g(0) is 1 / (4 tau)
+        # A power widens the slab's part by about its inverse. These gaps keep the log odds of zero in proportion.
+        gaps = gaps ** powers[:, None] / powers[:, None]
+        self._target = _gibbs_kernel.Target(
+            *_gibbs_kernel.sparse_rows(matrix),
+            slopes=math.sqrt(shape) * matrix.sum(axis=1),
+            inverse_tau=1 / tau,
+            shape=shape,
+            powers=powers,
+            gaps=gaps,
+            log_gaps=np.log(np.where(gaps > 0, gaps, 1)),
+        )
+        self._state = _gibbs_kernel.State(
+            np.tile(posterior.d / self._unit - matrix @ errors, (len(powers), 1)),
+            padded(np.tile(errors, (len(powers), 1)), 1.0),
+            np.zeros(len(powers)),
+            np.arange(len(powers), dtype=np.int64),
+            padded(np.zeros(size)),
+            *np.zeros((2, size)),
+        )
+        self.total, self.zeros = np.zeros(size), self._state.zeros
+        self._rng = rng
+        self.stretch = max(1, 2**18 // gaps.size)
+
+    def advance(self, states: range, keep: int, thin: int, save_at: NDArray[np.int64], draws: Array) -> None:
+        self.accepted += _gibbs_kernel.advance(
+            self._target, self._state, self._rng, states.start, states.stop, keep, thin, save_at, draws
+        )
+        self.total = self._unit * self._state.total
+        draws[: np.searchsorted(save_at, states.stop)] *= self._unit
+        self.proposed = (states.stop - 2) * len(self.total)
+
+
+def _dispersed_log_errors(posterior: Posterior, rng: np.random.Generator) -> Array:
     """Draw log errors from the noise's own distribution, and shift them all by one random amount to spread chains."""
     shape, size = posterior.shape, len(posterior.d)
     # Gamma(a) is Gamma(a + 1) · U^(1/a), whose log does not underflow for a small shape.

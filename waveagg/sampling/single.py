@@ -1,0 +1,76 @@
+"""Sample the posterior of a single curve."""
+
+from numpy.typing import ArrayLike
+
+from .._checks import Seed
+from .diagnostics import warn_unless_converged
+from .posterior import Posterior
+from .runner import PosteriorSample, Settings, sample_each
+
+
+def sample_posterior(
+    d: ArrayLike,
+    matrix: ArrayLike,
+    shape: float,
+    rate: float,
+    tau: ArrayLike,
+    p: ArrayLike = 0.0,
+    *,
+    sampler: str = "ram",
+    coordinates: str = "log",
+    target_acceptance: float = 0.234,
+    n_chains: int = 4,
+    n_states: int | None = None,
+    burn_in: int | None = None,
+    thin: int = 1,
+    n_draws: int = 1000,
+    random_state: Seed = None,
+    progress: bool = True,
+) -> PosteriorSample:
+    """Sample :func:`log_posterior` with compiled chains, and warn if they have not converged.
+
+    Parameters
+    ----------
+    d, matrix, shape, rate, tau, p
+        As in :func:`log_likelihood` and :func:`log_prior`.
+    sampler : {"ram", "gibbs"}
+        RAM never proposes an exact zero, so it ignores ``p`` and samples the logistic slab alone. Gibbs honours the
+        spike: it slice-samples one coefficient at a time, and swaps states with three tempered replicas.
+    coordinates : {"log", "wavelet"}
+        Where RAM moves. "log" is the log of the errors, which has no boundary; chains start from dispersed draws of
+        the noise. "wavelet" is θ itself, as published: errors start from Uniform(0.01, 2), S starts as I, and the
+        chains barely move once M is 32 or more.
+    target_acceptance : float
+        RAM's γ, in (0, 1). Raising it shortens the steps.
+    n_chains : int
+        How many independent chains to run.
+    n_states : int, optional
+        K, the length of each chain; a Gibbs state is one sweep over the coefficients. By default, chains start with
+        2,000 M states for RAM or 10,000 for Gibbs, and their kept part doubles, up to four times, until they converge.
+    burn_in : int, optional
+        How many states to drop from the beginning. By default, a tenth of the first length.
+    thin : int
+        Keep every ``thin``-th state after that. The mean averages all the kept states.
+    n_draws : int
+        How many of each chain's kept states to save, evenly spread. Memory depends on this, not on ``n_states``.
+    random_state : int, SeedSequence or Generator, optional
+    progress : bool
+        Show a progress bar once sampling has lasted three seconds.
+
+    Returns
+    -------
+    PosteriorSample
+    """
+    settings = Settings(
+        sampler=sampler,
+        coordinates=coordinates,
+        target_acceptance=target_acceptance,
+        n_chains=n_chains,
+        n_states=n_states,
+        burn_in=burn_in,
+        thin=thin,
+        n_draws=n_draws,
+    )
+    (sample,) = sample_each([Posterior.checked(d, matrix, shape, rate, tau, p)], settings, random_state, 1, progress)
+    warn_unless_converged(sample.rhat, sample.ess, settings.remedy(sample.n_states), stacklevel=3)
+    return sample
