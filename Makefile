@@ -1,4 +1,4 @@
-# Every target creates .venv when it is missing. Only that step and `make data` use the network.
+# A target creates .venv when it is missing. Only installing and `make data` use the network.
 PYTHON ?= python3
 # A test process with its notebook may take 1 GB.
 JOBS ?= auto --maxprocesses 4
@@ -9,7 +9,7 @@ export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 export MKL_NUM_THREADS := 1
 
-.PHONY: book test lint browser-test student refresh lab data install clean
+.PHONY: book test lint browser-test package-test binder-test library-test student refresh lab data install clean
 
 book: install
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -25,7 +25,21 @@ lint: install
 
 # Needs Chromium, and the site that `make book` builds.
 browser-test: install
-	$(BIN)/pytest -q -n $(JOBS) --dist loadfile tests/book/browse_site.py tests/book/browse_jupyterlab.py
+	$(BIN)/pytest -q -n $(JOBS) --dist loadfile tests/book/browser/visit_*.py
+
+# These two install the last commit in new environments, outside the checkout.
+package-test: install
+	$(BIN)/pytest -q tests/package/try_installed.py
+
+binder-test: install
+	$(BIN)/python tests/benchmarks/bench_binder.py
+
+# The library alone, with the newest versions that pyproject.toml allows: make library-test PYTHON=python3.13
+library-test:
+	$(PYTHON) -m venv --clear _build/library
+	_build/library/bin/pip install --disable-pip-version-check -q -e ".[dask,test]"
+	_build/library/bin/pip list --disable-pip-version-check | grep -i arviz
+	_build/library/bin/pytest -q -n $(JOBS) --ignore tests/book
 
 student: install
 	$(BIN)/python -m book._tools.student _build/student

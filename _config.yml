@@ -20,15 +20,27 @@ parse:
 
 sphinx:
   recursive_update: true
-  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon, sphinx-mathjax-offline]
   local_extensions:
     book._tools.extension: .
   config:
+    # In place of Jupyter Book's list, whose sphinx_thebe puts a script error on every page.
+    extensions:
+      - sphinx_togglebutton
+      - sphinx_copybutton
+      - myst_nb
+      - jupyter_book
+      - sphinx_external_toc
+      - sphinx_book_theme
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx-mathjax-offline
+      - book._tools.extension
     project: waveagg
     language: en
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_favicon: book/_static/favicon.svg
+    html_context: {default_mode: auto}
     html_theme_options:
       # Without this the theme shows two search boxes, and its phone menu does not open.
       navbar_persistent: []

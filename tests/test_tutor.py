@@ -1,6 +1,6 @@
+import sys
 import warnings
 
-import ipywidgets
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -52,6 +52,7 @@ def test_show_warnings_prints_each_once(capsys):
 
 
 def test_slider_redraws_and_carries_a_static_figure(monkeypatch):
+    ipywidgets = pytest.importorskip("ipywidgets")
     plt.switch_backend("agg")
     shown, boxes, calls = [], [], []
     monkeypatch.setattr("IPython.display.display", lambda bundle, raw: shown.append(bundle))
@@ -74,5 +75,12 @@ def test_slider_redraws_and_carries_a_static_figure(monkeypatch):
 
 @pytest.mark.parametrize(("draw", "message"), [(lambda x: None, "with a default"), (lambda x=1: None, "no figure")])
 def test_slider_says_what_draw_lacks(draw, message):
+    pytest.importorskip("ipywidgets")
     with pytest.raises(ValueError, match=message):
         slider(draw, x=(0, 2, 1))
+
+
+def test_slider_says_how_to_get_ipywidgets(monkeypatch):
+    monkeypatch.setitem(sys.modules, "ipywidgets", None)
+    with pytest.raises(ImportError, match="pip install ipywidgets"):
+        slider(lambda x=1: None, x=(0, 2, 1))

@@ -117,7 +117,10 @@ def slider(draw: Callable[..., object], **ranges: tuple[float, float, float] | l
     **ranges : (low, high, step), or a list of values
         What each parameter may be.
     """
-    import ipywidgets
+    try:
+        import ipywidgets
+    except ImportError:
+        raise ImportError("Sliders need ipywidgets. Install it with: pip install ipywidgets") from None
     from IPython.display import display
 
     parameters = inspect.signature(draw).parameters

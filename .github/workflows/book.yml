@@ -32,6 +32,22 @@ jobs:
         with:
           path: _build/html
 
+  # The newest dependencies, not the book's pins: Python 3.11 gets ArviZ 0.23, and 3.13 gets ArviZ 1.x.
+  library:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        python: ["3.11", "3.13"]
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+      - run: make library-test
+      - run: _build/library/bin/pytest -q tests/package/try_installed.py
+
   publish:
     if: github.event_name != 'pull_request' && github.ref_name == github.event.repository.default_branch
     needs: test

@@ -36,11 +36,14 @@ def _room(exercise: conventions.Exercise) -> list[NotebookNode]:
     return [text]
 
 
-def edition() -> dict[Path, str]:
-    """Return the text of each file, by its path inside the edition."""
-    files = {Path(path.name): nbformat.writes(strip(notebooks.read(path))) + "\n" for path in notebooks.paths()}
-    for page in notebooks.BOOK.glob("reference/*.md"):
-        files[page.relative_to(notebooks.BOOK)] = page.read_text(encoding="utf-8")
+def edition() -> dict[Path, bytes]:
+    """Return the content of each file, by its path inside the edition."""
+    files = {
+        Path(path.name): f"{nbformat.writes(strip(notebooks.read(path)))}\n".encode() for path in notebooks.paths()
+    }
+    for path in (*notebooks.BOOK.glob("reference/*.md"), *notebooks.BOOK.glob("examples/**/*.*")):
+        if path.is_file():
+            files[path.relative_to(notebooks.BOOK)] = path.read_bytes()
     return files
 
 
@@ -48,7 +51,7 @@ def write(folder: Path) -> None:
     """Write the edition to ``folder``, unless that would overwrite a file that someone has edited."""
     record = folder / ".checksums"
     written = set(record.read_text().split()) if record.exists() else set()
-    files = {folder / name: text.encode() for name, text in edition().items()}
+    files = {folder / name: content for name, content in edition().items()}
     checksums = {sha256(content).hexdigest() for content in files.values()}
     edited = [
         path for path in files if path.exists() and sha256(path.read_bytes()).hexdigest() not in written | checksums

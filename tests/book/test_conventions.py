@@ -56,6 +56,15 @@ def test_reference_page(path):
     assert conventions.problems(page, path) == []
 
 
+def test_the_contributors_examples_run():
+    page = (notebooks.BOOK / "reference" / "contributing.md").read_text(encoding="utf-8")
+    names = {"__name__": "__main__"}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
+    assert set(names["scores"]["method"]) == {"median", "least squares"}
+    data = names["data"]
+    assert (data.curves - data.weights @ data.components).std() == pytest.approx(0.5, rel=0.1)
+
+
 def markdown(text, *tags):
     return v4.new_markdown_cell(text, metadata={"tags": list(tags)})
 

@@ -79,13 +79,13 @@ def test_links_lead_to_files_of_the_edition(edition):
 
 
 def test_rewrites_its_own_files_but_not_a_students_work(tmp_path, monkeypatch):
-    for version in ("old", "new"):
+    for version in (b"old", b"new"):
         monkeypatch.setattr(student, "edition", lambda text=version: {"a.ipynb": text, "b.ipynb": text})
         student.write(tmp_path)
     assert (tmp_path / "a.ipynb").read_text() == "new"
 
     (tmp_path / "b.ipynb").write_text("my answers")
-    monkeypatch.setattr(student, "edition", lambda: {"a.ipynb": "newer", "b.ipynb": "newer"})
+    monkeypatch.setattr(student, "edition", lambda: {"a.ipynb": b"newer", "b.ipynb": b"newer"})
     with pytest.raises(FileExistsError, match=r"b\.ipynb"):
         student.write(tmp_path)
     assert [(tmp_path / name).read_text() for name in ("a.ipynb", "b.ipynb")] == ["new", "my answers"]
