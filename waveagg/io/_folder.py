@@ -26,6 +26,7 @@ class Folder:
     source: str
     paths: list[Path]
     names: list[str]
+    ignored: tuple[str, ...]
     orientation = "files"
     likely = clear_axis = True
 
@@ -44,14 +45,16 @@ class Folder:
 def list_folder(path: Path, options: Options, exclude: Collection[Path], notes: list[str]) -> list[Folder]:
     """List the samples in natural order, named without the files' extensions and, as a second try, with them."""
     unwanted, excluded = {_labels.key(name) for name in options.ignore}, {each.resolve() for each in exclude}
-    paths, names, skipped = [], [], []
+    paths, names, skipped, ignored = [], [], [], list[str]()
     for file in sorted(path.iterdir(), key=_natural):
         if file.name.startswith((".", "~$")) or file.resolve() in excluded:
             continue
         match = re.search(options.id_pattern or "(.*)", file.stem, re.DOTALL)
         name = _labels.tidy(match[1] or "") if match else ""
         data = file.is_file() and file.suffix.lower() in _SUFFIXES and file.stem.lower() != "readme"
-        if data and name and unwanted.isdisjoint(map(_labels.key, (name, file.name))):
+        if asked := [label for label in (name, file.name) if _labels.key(label) in unwanted]:
+            ignored.append(asked[0])
+        elif data and name:
             paths.append(file)
             names.append(name)
         else:
@@ -62,8 +65,8 @@ def list_folder(path: Path, options: Options, exclude: Collection[Path], notes: 
     if skipped:
         notes.append(f"{path}: skipped {_labels.listing(skipped, 3)}.")
     _limits.check(path, size=sum(file.stat().st_size for file in paths))
-    full = [] if options.id_pattern else [Folder(str(path), paths, [_labels.tidy(file.name) for file in paths])]
-    return [Folder(str(path), paths, names), *full]
+    spellings = [names] if options.id_pattern else [names, [_labels.tidy(file.name) for file in paths]]
+    return [Folder(str(path), paths, each, tuple(ignored)) for each in spellings]
 
 
 def _natural(path: Path) -> list[tuple[int, str]]:

@@ -113,6 +113,11 @@ class Grid:
         """The cells as tidy text, row after row."""
         return [_labels.tidy(cell) for cell in self.cells.ravel().tolist()]
 
+    def overwrite(self, labels: list[str]) -> None:
+        """Change the sheet's cells in this grid of one row."""
+        self.sheet.cells[self.rows[0], self.columns] = labels
+        self.sheet.kinds[self.rows[0], self.columns] = _cells.classify(labels)
+
     def place(self, i: int = 0, j: int = 0) -> str:
         """Name a cell as an editor or a spreadsheet would."""
         row, column = (self.columns[j], self.rows[i]) if self.transposed else (self.rows[i], self.columns[j])

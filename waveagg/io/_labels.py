@@ -23,6 +23,7 @@ SUMMARY = re.compile(
     r"(?:(?:grand )?totals?|sum|summe|gesamt|mean|average|median|sd|std|stdev|min|max):?", re.IGNORECASE
 )
 REMARK = re.compile(r"notes?|comments?|remarks?|metadata", re.IGNORECASE)
+DATE = re.compile(r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{2,4}[ T]?)(?:\d\d?:[\d:.]+(?: ?[AP]M)?)?")
 UNIT = re.compile(r"[(\[].*[)\]]|%|a\.?u\.?|nm|cm-1|counts|[mµμunk]?(?:g|l|mol)(?:/\w+)?|ppm|", re.IGNORECASE)
 AMOUNT = re.compile(
     r"[<>~≈≤≥] ?[\d.,]+.*|[\d.,]+ ?(?:[mµμunk](?:g|l|m|mol)|ppm|wt|vol|%)\b.*"
@@ -70,9 +71,13 @@ def is_counter(labels: Sequence[str]) -> bool:
     return any(all(k == str(i) for i, k in enumerate(keys, start)) for start in (0, 1))
 
 
+def without_unit(label: str) -> str:
+    return re.sub(r"(?<=.)[(\[].*", "", label)
+
+
 def find(name: str, labels: Sequence[str]) -> int | None:
     """Return the position of the label ``name``. A unit in brackets may be left out."""
-    for spellings in (labels, [re.sub(r"[(\[].*", "", label) for label in labels]):
+    for spellings in (labels, map(without_unit, labels)):
         hits = [i for i, label in enumerate(spellings) if key(label) == key(name)]
         if len(hits) == 1:
             return hits[0]

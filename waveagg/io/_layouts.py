@@ -22,6 +22,7 @@ class Layout:
 
     ``head`` is the row of axis values or component names over ``block``, and ``ids`` the column beside it.
     A reading that is not ``likely`` counts only if its ids are exactly those of the other file.
+    ``suffix`` is cut from each id, and ``ignored`` lists what the user left out.
     """
 
     block: Grid
@@ -31,6 +32,7 @@ class Layout:
     likely: bool
     notes: tuple[str, ...]
     suffix: str = ""
+    ignored: tuple[str, ...] = ()
 
     @property
     def source(self) -> str:
@@ -69,28 +71,37 @@ class Layout:
 
 def layouts(table: Grid, options: Options, *, curves: bool) -> list[Layout]:
     """List the readings of a table of curves, or else of weights."""
-    table = _without_ignored(table, options)
     wanted = options.samples_in if curves else options.weights_in
     found: list[Layout] = []
-    for orientation, grid in (("rows", table), ("columns", table.T)):
-        if wanted in (None, orientation) and all(grid.shape):
-            found += _readings(grid, options, curves)
+    for orientation, whole in (("rows", table), ("columns", table.T)):
+        if wanted in (None, orientation):
+            grid, ignored = _without_ignored(whole, options)
+            if all(grid.shape):
+                found += [replace(each, ignored=ignored) for each in _readings(grid, options, curves)]
     return [each for each in found if each.count and each.block.shape[1] >= (MIN_POINTS if curves else 1)]
 
 
-def _without_ignored(table: Grid, options: Options) -> Grid:
-    """Drop the rows and columns that the user named, by their first cell."""
-    unwanted = {_labels.key(name) for name in options.ignore}
-    for _ in range(2 if unwanted else 0):
-        labels = table[:, 0].labels
-        drop = np.array([_labels.key(label) in unwanted for label in labels])
-        drop[0] &= table.transposed and table.kinds[0, 0] == WORD
-        drop &= not drop.all()
-        if drop.any():
-            names = _labels.listing([labels[i] for i in np.flatnonzero(drop)])
-            table.sheet.notes.append(f"{table.source}: left out {names}, as asked.")
-        table = table[~drop, :].T
-    return table
+def _without_ignored(grid: Grid, options: Options) -> tuple[Grid, tuple[str, ...]]:
+    """Drop the samples and columns that the user named, and return their labels."""
+    if not options.ignore:
+        return grid, ()
+    unwanted, dropped = {_labels.key(name) for name in options.ignore}, list[str]()
+
+    def named(line: Grid, numbers: bool) -> np.ndarray:
+        spellings = ((_labels.key(label), _labels.key(_labels.without_unit(label))) for label in line.labels)
+        hits = np.array([not unwanted.isdisjoint(keys) for keys in spellings])
+        hits &= numbers | (line.kinds.ravel() < INTEGER)
+        dropped.extend(line.labels[i] for i in np.flatnonzero(hits))
+        return hits
+
+    # A number may name a sample, but never a column: sample 3 must not take point 3 with it.
+    columns = named(grid[0, :], numbers=False)
+    rows = np.zeros(grid.shape[0], bool)
+    start = int(not _corner_is_sample(grid))
+    for j in {*range(min(3, grid.shape[1])), grid.shape[1] - 1} if start < grid.shape[0] else ():
+        rows[start:] |= named(grid[start:, j], numbers=j == 0)
+    columns[0] &= not rows[0]
+    return grid[~rows, ~columns], tuple(dict.fromkeys(dropped))
 
 
 def _readings(grid: Grid, options: Options, curves: bool) -> Iterator[Layout]:

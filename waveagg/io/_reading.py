@@ -134,7 +134,8 @@ def read_mixtures(curves: FilePath, weights: FilePath, **options: Any) -> Readin
         raise ValueError(f"{table.source} holds ids but no weights. Add one column for each component.")
     samples, layout = _matching.choose(_curve_choices(curves, settings, [weights], notes, books), choices)
     _refuse_lost_header(samples, layout, settings)
-    notes += [*table.sheet.notes, *layout.notes]
+    notes += [*table.sheet.notes, *layout.notes, *_ignored_note(layout)]
+    _refuse_idle_names(settings, [*samples.ignored, *layout.ignored])
     try:
         curve_rows, weight_rows, matched_by = _matching.pair_up(samples, layout, settings, notes)
     except ValueError as error:
@@ -152,7 +153,7 @@ def read_mixtures(curves: FilePath, weights: FilePath, **options: Any) -> Readin
         ids=tuple(ids[i] for i in curve_rows),
         orientation=samples.orientation,
         matched_by=matched_by,
-        notes=tuple(notes),
+        notes=tuple(dict.fromkeys(notes)),
         _summary=(
             f"Curves: {_describe(samples, found)}; {found.label} from {axis[0]:g} to {axis[-1]:g}.",
             f"Weights: {_labels.listing(names, 12)} from {layout.source}, {_ARRANGEMENTS[layout.orientation]}.",
@@ -255,10 +256,22 @@ def _choose_new(choices: list[Layout | Folder], like: Reading) -> Layout | Folde
 
 
 def _read_curves(samples: Layout | Folder, rows: list[int], options: Options, notes: list[str]) -> Curves:
+    notes += _ignored_note(samples)
     if isinstance(samples, Folder):
         return read_folder(samples, rows, options, notes)
     notes += samples.notes
     return _curves.from_layout(samples, rows, options, notes)
+
+
+def _ignored_note(samples: Layout | Folder) -> list[str]:
+    return [f"{samples.source}: left out {_labels.listing(samples.ignored)}, as asked."] if samples.ignored else []
+
+
+def _refuse_idle_names(options: Options, ignored: list[str]) -> None:
+    """A mistyped name would leave in what the user believes is out."""
+    used = {_labels.key(spelling) for label in ignored for spelling in (label, _labels.without_unit(label))}
+    if idle := [name for name in options.ignore if _labels.key(name) not in used]:
+        raise ValueError(f"--ignore names {_labels.listing(idle)}, which is in neither file. Check the spelling.")
 
 
 def _refuse_lost_header(samples: Layout | Folder, weights: Layout, options: Options) -> None:

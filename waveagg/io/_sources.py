@@ -8,6 +8,7 @@ from . import _labels, _limits
 from ._cells import INTEGER
 from ._grid import Grid, Sheet
 from ._options import Options
+from ._pairs import merge_axes
 from ._table import find_table
 from ._text import read_text
 from ._workbook import read_workbook
@@ -27,7 +28,8 @@ def read_table(path: Path, role: str, options: Options, books: dict | None = Non
             raise ValueError(f"{path} is given for both curves and weights. Name its weights with --components.")
         books[name, skip] = sheets
     title = _choose_sheet(path, sheets, role, options, shared=books is not None)
-    return find_table(sheets[title], f"--{role}-skip")
+    table = find_table(sheets[title], f"--{role}-skip")
+    return merge_axes(table) if role == "curves" and options.samples_in != "rows" else table
 
 
 def _load(path: Path, options: Options, name: str | None, skip: int) -> dict[str, Sheet]:

@@ -6,7 +6,7 @@ A row is set aside only if it cannot be a damaged row of data. Damaged rows stay
 import numpy as np
 
 from . import _labels
-from ._cells import EMPTY, INTEGER, MISSING, WORD, classify
+from ._cells import EMPTY, INTEGER, MISSING, WORD
 from ._grid import Grid, Index, Sheet
 
 
@@ -21,7 +21,11 @@ def find_table(sheet: Sheet, skip_option: str) -> Grid:
     header = rows.header(first)
     body = np.flatnonzero(~rows.comment[: last + 1])
     body = body[body >= first]
+    if len(body) > 2 and rows.heads(first) and rows.is_rule(body[1]):
+        body = np.delete(body, 1)
     _refuse_second_table(rows, first if header is None else header, skip_option)
+    if header is None and first:
+        _refuse_split_decimals(grid[first - 1, :], grid[body, :], skip_option)
     if header is not None:
         _align_header(grid, header, body, rows.comment[header])
     elif len(body) > 1 and _lacks_corner(grid, body):
@@ -41,7 +45,9 @@ class _Rows:
         numbers = kinds >= INTEGER
         hashed = np.strings.startswith(leading, "#") & (kinds[:, 0] == WORD)
         # "#12" with numbers beside it is a sample's id.
-        self.comment = hashed & (np.strings.startswith(leading, "# ") | ~numbers.any(axis=1))
+        spaced = np.strings.startswith(leading, "# ")
+        numbered = spaced & np.strings.isdigit(np.strings.lstrip(leading, "# ")) & numbers.any(axis=1)
+        self.comment = hashed & (spaced | ~numbers.any(axis=1)) & ~(numbered & (numbered.sum() > 2))
         counts = np.where(self.comment, 0, numbers.sum(axis=1))
         if not counts.any():
             hint = " Name the separator with --separator." if grid.sheet.separator else ""
@@ -74,17 +80,17 @@ class _Rows:
         names = commented = None
         for i in range(first - 1, -1, -1):
             if self.comment[i]:
-                if i == first - 1 and self._width(i) == self._width(first) and not self._heads(first):
+                if i == first - 1 and self._width(i) == self._width(first) and not self.heads(first):
                     commented = i
             elif self._is_header(i):
                 if not self._is_units(i):
                     return i
                 names = i if names is None else names
-            elif (self.grid.kinds[i] != EMPTY).sum() > 1 and not self._is_rule(i):
+            elif (self.grid.kinds[i] != EMPTY).sum() > 1 and not self.is_rule(i):
                 break
         if commented is not None:
             return commented
-        return None if self._heads(first) else names
+        return None if self.heads(first) else names
 
     def _width(self, i: int) -> int:
         return int(np.flatnonzero(self.grid.kinds[i])[-1]) + 1
@@ -92,13 +98,13 @@ class _Rows:
     def _label(self, i: int) -> str:
         return self.grid[i, self.start].labels[0]
 
-    def _heads(self, i: int) -> bool:
+    def heads(self, i: int) -> bool:
         """Tell whether a row of numbers is plainly a header: its corner is blank or says "sample"."""
         return bool(_labels.ID.fullmatch(self._label(i)))
 
     def _fits(self, i: int, first: int) -> bool:
         """Tell whether a row above the longest run belongs to the table, and not to a list of settings."""
-        if not self.data[i] or self._heads(first):
+        if not self.data[i] or self.heads(first):
             return False
         return self._width(i) == self._width(first) and (
             self.labelled or self.grid.kinds[i, self.start] >= INTEGER or self.data[i + 1]
@@ -106,28 +112,37 @@ class _Rows:
 
     def _is_header(self, i: int) -> bool:
         kinds, size = self.kinds[i], len(self.columns)
-        if self.data[i] or self._is_rule(i):
+        if self.data[i] or self.is_rule(i):
             return False
         if self.grid.sheet.separator == " " and self._width(i) - self.columns[-1] not in (0, 1):
             return False  # a title has as many cells as words
+        if i and 2 * (self.kinds[i - 1] != EMPTY).sum() > size and self._continues(i):
+            return False  # a row of data that is all text, under the real header
         if self.labelled or self.grid.kinds[i, self.start] >= INTEGER:
             return bool(2 * (kinds == WORD).sum() > size)
         blank_corner = kinds[0] == EMPTY and size > 1
         return bool(2 * ((kinds >= WORD).sum() + blank_corner) > size)
 
-    def _is_rule(self, i: int) -> bool:
+    def _continues(self, i: int) -> bool:
+        """Tell whether a row starts as the next one does: with a number, or with an id of the same series."""
+        if self.labelled:
+            return i + 1 < len(self.data) and _labels.same_series(self._label(i), self._label(i + 1))
+        return len(self.columns) > 1 and bool(self.kinds[i, 0] >= INTEGER) and self.kinds[i - 1, 0] < INTEGER
+
+    def is_rule(self, i: int) -> bool:
         return not "".join(self.grid[i, :20].labels).strip("-=_*`: ")
 
     def _is_units(self, i: int) -> bool:
+        """Tell whether a row of text describes the columns, by their units or dates, more than it names them."""
         names = self.grid[i, self.columns].labels
-        if self._label(i).casefold() in ("unit", "units"):
+        if self._label(i).casefold() in ("unit", "units") or all(map(_labels.DATE.fullmatch, names[1:] or names)):
             return True
         return all(_labels.UNIT.fullmatch(name) for name in names) or (len(names) > 2 and len(set(names[1:])) == 1)
 
     def _is_damaged(self, i: int, neighbour: int) -> bool:
-        if self.comment[i] or (i < neighbour and self._heads(neighbour)):
+        if self.comment[i] or self.grid.kinds[i, : self.start].any() or (i < neighbour and self.heads(neighbour)):
             return False
-        if 2 * (self.kinds[i] == MISSING).sum() >= len(self.columns) and not self._is_rule(i):
+        if 2 * (self.kinds[i] == MISSING).sum() >= len(self.columns) and not self.is_rule(i):
             return True
         if self.labelled:
             return _labels.same_series(self._label(i), self._label(neighbour))
@@ -146,10 +161,21 @@ def _refuse_second_table(rows: _Rows, top: int, skip_option: str) -> None:
         )
 
 
+def _refuse_split_decimals(above: Grid, body: Grid, skip_option: str) -> None:
+    """Between commas, 0,25 becomes two whole numbers, and the header seems too short to be one."""
+    names, width = int((above.kinds == WORD).sum()), int((body.kinds != EMPTY).any(axis=0).sum())
+    if above.sheet.separator == "," and 1 < names < width <= 2 * names and (body.kinds <= INTEGER).all():
+        raise ValueError(
+            f"{above.at()}: this line names {names} columns, but the rows below have {width}. If the numbers have "
+            f"decimal commas, separate the cells with semicolons. If it is a title, pass {skip_option} "
+            f"{above.sheet.lines[above.rows[0]]}."
+        )
+
+
 def _align_header(grid: Grid, header: int, body: Index, commented: bool) -> None:
     row = grid[header, :]
     if commented:
-        _overwrite(row, [label.lstrip("# ") for label in row.labels])
+        row.overwrite([label.lstrip("# ") for label in row.labels])
     if _lacks_corner(grid, np.r_[header, body]):
         _shift_right(grid[header, :])
 
@@ -168,16 +194,12 @@ def _lacks_corner(grid: Grid, rows: Index) -> bool:
     if (left.kinds == WORD).all():
         return True
     spaced = grid.sheet.separator == " " and top.kinds[0, used[0]] == WORD
-    return _labels.is_counter(left.labels) or (spaced and len(rows) > 8 and not _labels.AXIS.search(corner))
+    a_sample = _labels.same_series(corner, top.labels[used[-2]]) or not _labels.AXIS.search(corner)
+    return _labels.is_counter(left.labels) or (spaced and len(rows) > 8 and a_sample)
 
 
 def _shift_right(row: Grid) -> None:
-    _overwrite(row, ["", *row.labels[:-1]])
-
-
-def _overwrite(row: Grid, labels: list[str]) -> None:
-    row.sheet.cells[row.rows[0], row.columns] = labels
-    row.sheet.kinds[row.rows[0], row.columns] = classify(labels)
+    row.overwrite(["", *row.labels[:-1]])
 
 
 def _note_skipped(grid: Grid, skipped: Index) -> None:

@@ -13,7 +13,9 @@ from ._options import SEPARATORS, Options
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 # Between spaces, a name keeps its quoted spaces and a unit that follows it.
 _TOKEN = re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t\n]+(?: \([^()]*\)| \[[^\[\]]*\]| [nµ]m\b| cm-1\b)?)')
-_SETTING = re.compile(r"\s*(?:#\s|[^\d,;\t]*[:=]\s)")
+_CORNER = re.compile(r"\s*(sample (?:id|name|no\.?|number)|(?:raman|chemical) shift|wave (?:length|number))\b", re.I)
+_WIDE_GAP = re.compile(r" {2,}|\t")
+_SETTING = re.compile(r"\s*(?:#\s(?!\d+[,;\t])|[^\d,;\t]*[:=]\s)")
 
 
 def read_text(data: bytes, source: str, options: Options, skip: int) -> Sheet:
@@ -39,7 +41,10 @@ def read_text(data: bytes, source: str, options: Options, skip: int) -> Sheet:
 
 def _records(lines: list[str], separator: str, source: str) -> Iterator[Record]:
     if separator == " ":
-        yield from enumerate(map(_words, lines), 1)
+        width = _aligned_width(lines)
+        for number, text in enumerate(lines, 1):
+            cells = _WIDE_GAP.split(text.strip()) if width else []
+            yield number, cells if width and len(cells) == width and '"' not in text else _words(text)
         return
     reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
     try:
@@ -56,7 +61,20 @@ def _records(lines: list[str], separator: str, source: str) -> Iterator[Record]:
         ) from None
 
 
+def _aligned_width(lines: list[str]) -> int:
+    """Return the number of columns if wide gaps separate them all, so that a name may hold single spaces. Or 0."""
+    middle = lines[len(lines) // 2 :: len(lines) // 40 + 1]
+    rows = [_WIDE_GAP.split(line.strip()) for line in middle if line.rstrip()[-1:].isdigit() and line[0] != "#"]
+    if len({len(row) for row in rows}) != 1 or len(rows[0]) < 2:
+        return 0
+    crowded = any(" " in "".join(row[1:]) or re.search(r"^[-\d].* | [-.]| \d+[.,]\d", row[0]) for row in rows)
+    return 0 if crowded else len(rows[0])
+
+
 def _words(line: str) -> list[str]:
+    if corner := _CORNER.match(line):
+        first, *rest = _words("x" + line[corner.end() :])
+        return [corner[1] + first[1:], *rest]
     if line.isascii() and not any(char in line for char in '"([m'):
         words = line.split()
     else:

@@ -4,7 +4,7 @@ import io
 import warnings
 import zipfile
 from collections.abc import Iterator
-from datetime import time
+from datetime import datetime, time
 from typing import Any
 
 import openpyxl
@@ -83,4 +83,6 @@ def _text(value: object) -> str:
         return str(int(value)) if value.is_integer() and abs(value) < 1e15 else _cells.STORED_MARK + repr(value)
     if isinstance(value, time):
         return value.isoformat("seconds")
+    if isinstance(value, datetime):
+        return str(value).removesuffix(" 00:00:00")
     return "" if value is None else str(value)

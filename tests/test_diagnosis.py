@@ -1,0 +1,121 @@
+"""The diagnosis finds what was put into the data, and nothing else."""
+
+import numpy as np
+import pytest
+
+import waveagg as wa
+from waveagg.noise import AR1, Gamma, Gaussian
+
+WHITE = Gaussian(0.3)
+
+
+def mixtures(noise=WHITE, n_curves=40, n_points=256, seed=0):
+    data = wa.simulate(["bumps", "blocks", "doppler"], n_curves, n_points, noise=noise, random_state=seed)
+    return data.curves, data.weights
+
+
+@pytest.mark.parametrize(("n_curves", "n_points"), [(8, 8), (8, 300), (40, 32), (100, 128)])
+def test_white_noise_seldom_raises_a_flag(n_curves, n_points):
+    found = [wa.diagnose(*mixtures(WHITE, n_curves, n_points, seed)) for seed in range(20)]
+    assert sum(bool(set(each.flags) - {"weights"}) for each in found) <= 1
+    assert {each.method for each in found} == {"PooledShrinkage"}
+
+
+@pytest.mark.parametrize("shape", [0.75, 4])
+def test_gamma_noise_has_its_skewness_and_no_spikes(shape):
+    found = wa.diagnose(*mixtures(Gamma(shape, 2), n_curves=100))
+    assert found.skewness == pytest.approx(2 / shape**0.5, rel=0.1)
+    assert (found.flags, found.method) == (("skewed",), "PooledGamma")
+
+
+@pytest.mark.parametrize("phi", [-0.5, 0.5, 0.9])
+def test_autoregressive_noise_has_its_coefficient(phi):
+    found = wa.diagnose(*mixtures(AR1(phi, sd=0.3)))
+    assert found.autocorrelation == pytest.approx(phi, abs=0.03)
+    assert (found.flags, found.method) == (("correlated",), "PooledShrinkage")
+
+
+def test_a_lower_tail_is_not_for_pooled_gamma():
+    curves, weights = mixtures(Gamma(1, 2))
+    found = wa.diagnose(-curves, weights)
+    assert found.skewness < -1.5
+    assert found.method == "PooledShrinkage"
+
+
+@pytest.mark.parametrize("noise", [WHITE, Gamma(1, 3)])
+def test_spikes_are_counted_and_do_not_pass_for_skewness(noise):
+    curves, weights = mixtures(noise)
+    clean = wa.diagnose(curves, weights)
+    curves[[3, 17, 30], [10, 100, 200]] += 50
+    found = wa.diagnose(curves, weights)
+    assert (found.n_spikes, found.method) == (3, "PooledShrinkage")
+    assert found.skewness == pytest.approx(clean.skewness, abs=0.05)
+
+
+def test_a_baseline_has_its_share_of_the_variance():
+    curves, weights = mixtures(n_curves=400, n_points=64)
+    found = wa.diagnose(curves + np.random.default_rng(1).normal(0, 0.6, (400, 1)), weights)
+    assert found.baseline_share == pytest.approx(0.6**2 / (0.6**2 + 0.3**2), abs=0.04)
+    assert "baseline" in found.flags
+
+
+def test_a_forgotten_background():
+    _, weights = mixtures()
+    scale = np.linspace(0.2, 2, 40)[:, None]
+    diluted = (scale * weights) @ wa.signals.donoho_johnstone(["bumps", "blocks", "doppler"], 256)
+    diluted += WHITE.sample(40, 256, 1)
+    assert wa.diagnose(diluted, scale * weights).flags == ()
+    assert wa.diagnose(diluted + 3, scale * weights).flags == ("background",)
+
+
+def test_swapped_labels_are_named():
+    curves, weights = mixtures(Gaussian(0.05))
+    pair = [weights[:, 1].argmin(), weights[:, 1].argmax()]
+    weights[pair] = weights[pair[::-1]]
+    found = wa.diagnose(curves, weights, ids=[f"S{i}" for i in range(40)])
+    assert set(found.outliers[:2]) == set(pair)
+    assert f"'S{pair[0]}'" in str(found)
+
+
+def test_inflation_is_the_closed_form_for_two_components():
+    weights = np.tile([[0.52, 0.48], [0.48, 0.52]], (5, 1))
+    cosine = weights[:, 0] @ weights[:, 1] / (weights[:, 0] @ weights[:, 0])
+    found = wa.diagnose(WHITE.sample(10, 64, 0), weights, names=["salt", "sugar"])
+    np.testing.assert_allclose(found.inflation, (1 - cosine**2) ** -0.5)
+    assert found.flags == ("weights",)
+    assert "poorly conditioned" in str(found)
+
+
+def test_units_change_nothing():
+    curves, weights = mixtures(Gamma(2, 2))
+    assert str(wa.diagnose(curves * 1e120, weights * [1e-6, 1, 1e6])) == str(wa.diagnose(curves, weights))
+
+
+@pytest.mark.parametrize(
+    ("data", "method"),
+    [(mixtures(Gaussian(0)), "LeastSquares"), (mixtures(n_curves=3), "PooledShrinkage")],
+    ids=["no noise", "no spare curve"],
+)
+def test_without_a_residual(data, method):
+    found = wa.diagnose(*data)
+    assert (found.method, found.skewness) == (method, None)
+    assert "no residual" in found.flags
+
+
+def test_flat_stretches_and_a_lone_spike_give_finite_measures():
+    curves, weights = mixtures(Gaussian(0))
+    curves[:, :100] = 0
+    curves[5, 150] += 100
+    found = wa.diagnose(curves, weights)
+    assert found.n_spikes >= 1
+    assert np.isfinite([found.skewness, found.autocorrelation, found.baseline_share]).all()
+
+
+def test_meat_spectra_are_dominated_by_their_baselines():
+    meat = wa.datasets.load_tecator()
+    assert {"baseline", "correlated"} <= set(wa.diagnose(meat.curves, meat.weights).flags)
+
+
+def test_labels_must_fit():
+    with pytest.raises(ValueError, match="ids needs 40 labels"):
+        wa.diagnose(*mixtures(), ids=["a"])
