@@ -12,11 +12,13 @@ from .. import _checks
 from .._checks import Array, Seed
 from ..regression import Regression
 from ..sampling import pooled_noise
-from ..sampling.diagnostics import MIN_DRAWS, warn_unless_converged
+from ..sampling.diagnostics import MIN_DRAWS, diagnose, warn_unless_converged
 from .posterior import PosteriorEstimator
 
 if TYPE_CHECKING:
     import xarray
+
+    from ..sampling.pooled import Draws, PooledChains
 
 # Residuals this small, relative to the curves, are rounding errors.
 _ROUNDING = 1e-12
@@ -48,7 +50,7 @@ class PooledGamma(PosteriorEstimator):
     prior : {"wavelet", "flat"}
         With a flat prior, each point is estimated from its own N values alone.
     n_draws : int
-        Draws kept from each chain. Thinning is automatic. They take 32 L M bytes each, over the four chains.
+        Draws kept from each chain. Thinning is automatic. The four chains take 32 L M ``n_draws`` bytes.
     progress : bool
         Show progress once a fit has lasted three seconds.
 
@@ -85,7 +87,6 @@ class PooledGamma(PosteriorEstimator):
 
     def _fit(self, curves: Array, weights: Array) -> Array:
         from ..sampling.pooled import N_CHAINS, PooledChains  # numba is slow to import
-        from ..sampling.pooled_prior import learn_prior
 
         shape = None if self.shape is None else _checks.number("shape", self.shape, 0)
         rate = None if self.rate is None else _checks.number("rate", self.rate, 0)
@@ -110,21 +111,38 @@ class PooledGamma(PosteriorEstimator):
         with _progress(self.progress) as report:
             chains = PooledChains(curves / unit, weights / sizes, shape, np.sqrt(shape), unknown, rng, report)
             chains.warm_up(9)
-            if self.prior == "wavelet":
-                learn_prior(chains)
-            self._draws, noise, rhat, ess = chains.sample(n_draws)
+            errors_fit = pooled_noise.is_gamma(*chains.errors())
+            self._draws, noise, self.rhat_, self.ess_ = self._sample(chains, any(unknown), n_draws)
         self._draws *= unit / sizes[:, None]
-        components = self._draws.mean(axis=(0, 1))
-        self.rhat_, self.ess_ = (x[: components.size].reshape(components.shape) for x in (rhat, ess))
         both = {"shape": noise[..., 0], "rate": noise[..., 1] / unit}
         self._noise_draws = {name: both[name] for name, free in zip(both, unknown, strict=True) if free}
         self.shape_ = float(np.median(self._noise_draws.get("shape", shape)))
         self.rate_ = float(np.median(self._noise_draws.get("rate", rate)))
 
-        self._check_noise(residuals / unit, weights / sizes, noise.reshape(-1, 2), rng)
+        problems = pooled_noise.misfits(residuals / unit, weights / sizes, noise.reshape(-1, 2), rng)
+        if not (problems or errors_fit):
+            problems.append("have a different distribution above their lower edge")
+        self._warn_of_misfit(problems, np.std(noise[..., 0] / noise[..., 1]))
+        rhat, ess = self.rhat_, self.ess_
+        for draws in self._noise_draws.values():
+            rhat, ess = map(np.append, (rhat, ess), diagnose(draws))
         remedy = "Raise n_draws, or give the shape and rate." if any(unknown) else "Raise n_draws."
         warn_unless_converged(rhat, ess, remedy)
-        return components
+        return self._draws.mean(axis=(0, 1))
+
+    def _sample(self, chains: "PooledChains", estimate_noise: bool, n_draws: int) -> "Draws":
+        from ..sampling.pooled_prior import learn_prior
+
+        if self.prior == "flat":
+            return chains.sample(n_draws)
+        if not estimate_noise:
+            learn_prior(chains)
+            return chains.sample(n_draws)
+        # A learned prior has seen the data already, so it gets no say in the noise.
+        noise, shifts = chains.settle_noise(n_draws)
+        draws = self._sample(chains, False, n_draws)
+        draws.components[:] += shifts[..., None]
+        return draws._replace(noise=noise)
 
     def _fit_without_noise(self, components: Array, n_chains: int) -> Array:
         warnings.warn(
@@ -137,13 +155,12 @@ class PooledGamma(PosteriorEstimator):
         self.rhat_, self.ess_ = np.ones(components.shape), np.full(components.shape, float(n_chains * self.n_draws))
         return components
 
-    def _check_noise(self, residuals: Array, weights: Array, noise: Array, rng: np.random.Generator) -> None:
-        """Warn if the model does not fit. The residuals and the draws of (shape, rate) are in units of the noise."""
-        problems = pooled_noise.misfits(residuals, weights, noise, rng)
+    def _warn_of_misfit(self, problems: list[str], doubt: float) -> None:
+        """Warn of any ``problems``. ``doubt`` is the posterior sd of the noise's mean, in units of the noise."""
         remedy = "Use PooledShrinkage, which assumes less about the noise"
         if len(self._noise_draws) < 2:
             remedy += ", or check the shape and rate that you gave"
-        elif self.shape_ > _NEARLY_SYMMETRIC and np.std(noise[:, 0] / noise[:, 1]) > 0.25:
+        elif self.shape_ > _NEARLY_SYMMETRIC and doubt > 0.25:
             problems.append(
                 f"are nearly symmetric, so the noise's mean ({self.shape_ / self.rate_:.3g}), which lowers the "
                 "components, is little more than a guess"

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.optimize import linprog
 
 from .._checks import Array
-from .diagnostics import MAX_RHAT, MIN_ESS, diagnose
+from .diagnostics import MAX_RHAT, MIN_ESS, converged, diagnose
 from .pooled_kernel import Proposals, Target, advance, from_blocks, new_state, to_blocks
 
 N_CHAINS = 4
@@ -19,19 +19,19 @@ _WINDOW_DRAWS = 30
 _ACCEPT_POINT, _ACCEPT_NOISE = 0.25, 0.44
 # Thinning aims at this autocorrelation between kept draws, within these limits on the work for one draw.
 _AUTOCORRELATION = 0.3
-_MAX_ROUNDS, _MAX_SWEEPS = 400, 60
-_RETRIES = 3
+_MAX_ROUNDS, _MAX_SWEEPS = 200, 60
+_ATTEMPTS = 4
 # Python sees Ctrl-C only between compiled calls, so each handles about this many errors.
 _ERRORS_PER_CALL = 2e8
 
 
 class Draws(NamedTuple):
-    """Draws from the posterior, with the R-hat and bulk effective sample size of each quantity."""
+    """Draws from the posterior, with the R-hat and bulk effective sample size of the components."""
 
     components: Array  # (chain, draw, L, M)
     noise: Array  # (chain, draw, 2): shape and rate
-    rhat: Array  # of the L M values of the components, and then of the unknown ones among shape and rate
-    ess: Array
+    rhat: Array  # (L, M)
+    ess: Array  # (L, M)
 
 
 class PooledChains:
@@ -75,9 +75,9 @@ class PooledChains:
         self._streams[:, 0] = rng.integers(2**64, size=N_CHAINS, dtype=np.uint64)
         self._directions = _noise_directions(*unknown)
         self._noise_stride = np.full(self._directions.shape[:2], 8 / np.sqrt(curves.size))
-        self._noise = np.tile([shape, np.sqrt(shape), 0.0], (N_CHAINS, 1))
-        self._noise[:, :2] *= np.exp(0.1 * rng.standard_normal((N_CHAINS, sum(unknown))) @ self._directions[1])
-        mean = self._noise[:, :1, None] / self._noise[:, 1:2, None]
+        self._noise = np.tile([shape, np.sqrt(shape)], (N_CHAINS, 1))
+        self._noise *= np.exp(0.1 * rng.standard_normal((N_CHAINS, sum(unknown))) @ self._directions[1])
+        mean = self._noise[:, :1, None] / self._noise[:, 1:, None]
         downhill = triangle @ (1 / np.linalg.norm(weights, axis=0))
         self._u = _dispersed(self._residuals, basis.T, downhill, np.sqrt(shape), rng) + mean * self._level
         self._centre = np.zeros((n_points, size))
@@ -86,15 +86,10 @@ class PooledChains:
         self._rounds, self._sweeps = size, 1
 
     def set_prior(self, mean: Array, precision: Array) -> None:
-        """Give each point an independent normal prior: ``mean`` is (L, M) and ``precision`` (M, L, L).
-
-        If the noise is unknown, the prior leaves free the shift of the components that mimics a change of its mean.
-        """
-        t = self._to_components
-        noise_mean = np.mean(self._noise[:, 0] / self._noise[:, 1])
-        self._mean = np.linalg.solve(t, mean - self._least_squares).T + noise_mean * self._level
+        """Give each point a normal prior: ``mean`` is (L, M) and ``precision`` (M, L, L). The noise must be fixed."""
+        t, (shape, rate) = self._to_components, self._noise[0]
+        self._mean = np.linalg.solve(t, mean - self._least_squares).T + shape / rate * self._level
         self._precision = t.T @ precision @ t
-        self._noise[:, 2] = 0
 
     def warm_up(self, n_windows: int) -> None:
         """Run short windows, refitting the proposals after each. The last two also choose the thinning."""
@@ -109,23 +104,46 @@ class PooledChains:
             if move_noise:
                 self._noise_stride *= np.exp(3 * (noise_accepted - _ACCEPT_NOISE))
             if window >= n_windows - 2:
-                needed = np.quantile(_thinning(z).max(axis=1), 0.99 if self._unknown.any() else 0.85) * self._rounds * self._sweeps
+                needed = np.quantile(_thinning(z).max(axis=1), 0.85) * self._rounds * self._sweeps
                 if self._unknown.any():
                     slowest = _thinning(np.log(noise[..., self._unknown])).max()
                     self._sweeps = int(min(np.ceil(slowest * self._sweeps), _MAX_SWEEPS))
-                    needed *= 1.5  # a second attempt would have to repeat every point
                 self._rounds = int(np.ceil(min(needed, _MAX_ROUNDS) / self._sweeps))
 
     def moments(self, n_draws: int) -> tuple[Array, Array]:
-        """Return the posterior mean, (L, M), and each point's covariance, (M, L, L), with the noise held still."""
-        u, noise, *_ = self._run(n_draws, move_noise=False)
-        # Chains that disagree on the noise mean differ by a shift, which is no part of a point's own uncertainty.
-        mean, t = noise[..., 0] / noise[..., 1], self._to_components
-        if self._unknown.any():
-            levels = u.mean(axis=(1, 2), keepdims=True)
-            u -= levels - levels.mean(axis=0)
-        centre, covariance = _moments(u)
-        return self._least_squares + t @ (centre - mean.mean() * self._level).T, t @ covariance @ t.T
+        """Return the posterior mean, (L, M), and each point's covariance, (M, L, L). The noise must be fixed."""
+        t, (shape, rate) = self._to_components, self._noise[0]
+        centre, covariance = _moments(self._run(n_draws)[0])
+        return self._least_squares + t @ (centre - shape / rate * self._level).T, t @ covariance @ t.T
+
+    def settle_noise(self, n_draws: int) -> tuple[Array, Array]:
+        """Draw the shape and rate, and then fix them at their medians.
+
+        Return the draws, (chain, draw, 2), and for each the shift of the components' level, (chain, draw, L), that goes
+        with it: a larger noise mean is explained by lower components.
+        """
+        for _attempt in range(_attempts(n_draws)):
+            u, noise, *_ = self._run(n_draws)
+            if not self._thin_noise(noise):
+                break
+        moments = np.c_[noise[..., 0].ravel(), np.sqrt(noise[..., 0]).ravel()] / noise[..., 1].reshape(-1, 1)
+        levels = u.mean(axis=2).reshape(len(moments), -1) - moments[:, :1] * self._level
+        moments -= moments.mean(axis=0)
+        shifts = moments @ np.linalg.lstsq(moments, levels - levels.mean(axis=0), rcond=1e-8)[0]
+
+        median = np.median(noise, axis=(0, 1))
+        # Keeping the errors as they are keeps the chains inside the support.
+        self._u += (median[0] / median[1] - self._noise[:, 0] / self._noise[:, 1])[:, None, None] * self._level
+        self._noise[:], self._unknown = median, np.zeros(2, bool)
+        self._directions, self._noise_stride = _noise_directions(False, False), np.empty((2, 0))
+        self._sweeps = 1
+        self.warm_up(4)
+        return noise / [1, self._unit], (shifts @ self._to_components.T).reshape(N_CHAINS, n_draws, -1)
+
+    def errors(self) -> tuple[Array, float]:
+        """Return the first chain's current errors times its rate, of shape (M, N), and its shape."""
+        shape, rate = self._noise[0]
+        return rate * (self._residuals - (self._u[0] - shape / rate * self._level) @ self._basis.T), shape
 
     def sample(self, n_draws: int) -> Draws:
         """Draw with the proposals fixed. Whatever has not converged is drawn again, with more thinning."""
@@ -133,7 +151,7 @@ class PooledChains:
         components = np.empty((N_CHAINS, n_draws, size, n_points))
         rhat, ess = np.empty((2, size, n_points))
         points = np.arange(n_points)
-        for _ in range(1 + _RETRIES):
+        for _attempt in range(_attempts(n_draws)):
             u, noise, *_ = self._run(n_draws, points)
             u -= (noise[..., 0] / noise[..., 1])[..., None, None] * self._level
             values = self._to_components @ u.mT
@@ -141,16 +159,20 @@ class PooledChains:
             components[..., points] = values
             rhat[:, points], ess[:, points] = diagnose(values)
             slow = ((rhat > MAX_RHAT) | (ess < MIN_ESS)).any(axis=0)
-            noise_rhat, noise_ess = diagnose(noise[..., self._unknown]) if self._unknown.any() else np.empty((2, 0))
-            slow_noise = (noise_rhat > MAX_RHAT).any() or (noise_ess < MIN_ESS).any()
-            if slow_noise and self._sweeps < _MAX_SWEEPS:
-                self._sweeps = min(3 * self._sweeps, _MAX_SWEEPS)
-            elif not slow_noise and slow.any() and self._rounds * self._sweeps < _MAX_ROUNDS:
-                self._rounds *= 3
-                points = points if self._unknown.any() else np.flatnonzero(slow)
-            else:
+            if self._thin_noise(noise):
+                continue
+            if not slow.any() or self._rounds * self._sweeps >= _MAX_ROUNDS:
                 break
-        return Draws(components, noise / [1, self._unit], np.append(rhat, noise_rhat), np.append(ess, noise_ess))
+            self._rounds = min(3 * self._rounds, -(-_MAX_ROUNDS // self._sweeps))
+            points = points if self._unknown.any() else np.flatnonzero(slow)
+        return Draws(components, noise / [1, self._unit], rhat, ess)
+
+    def _thin_noise(self, noise: Array) -> bool:
+        """Thin more if these draws of the noise have not converged, and say whether it is worth drawing again."""
+        if not self._unknown.any() or self._sweeps == _MAX_SWEEPS or converged(*diagnose(noise[..., self._unknown])):
+            return False
+        self._sweeps = min(3 * self._sweeps, _MAX_SWEEPS)
+        return True
 
     def _run(
         self, n_draws: int, points: NDArray[np.int64] | slice = slice(None), move_noise: bool = True
@@ -186,6 +208,11 @@ class PooledChains:
             noise_accepted += state.noise_accepted
         sweeps = N_CHAINS * n_draws * self._sweeps
         return from_blocks(draws, n_points), noise, accepted / self._rounds / sweeps, noise_accepted / sweeps
+
+
+def _attempts(n_draws: int) -> int:
+    """Allow no second attempt at a run that is too short to pass the checks, however well it mixes."""
+    return _ATTEMPTS if N_CHAINS * n_draws > MIN_ESS else 1
 
 
 def _noise_directions(shape_unknown: bool, rate_unknown: bool) -> Array:

@@ -28,6 +28,8 @@ _inline = njit(error_model="numpy", forceinline=True, _nrt=False, no_cpython_wra
 
 # Errors are multiplied in runs, for one logarithm a run. In units of the noise, a run cannot overflow.
 _RUN = 16
+# The pole of a shape below 1 is cut off here, or it would draw chains into the rounding errors at the support's edge.
+_TINY = 1e-13
 # The scale of the logistic independence proposal, in posterior sds. It is a little wider than the posterior.
 _SPREAD = 0.6
 # Moves of the noise that need only sufficient statistics are nearly free, so each is repeated.
@@ -35,7 +37,7 @@ _REPEATS = 8
 
 
 class Target(NamedTuple):
-    """The data and the priors. The prior of u[m] is normal, with mean ``mean[m]`` + offset · g."""
+    """The data and the priors. The prior of u[m] is normal, and must be flat while the noise is sampled."""
 
     residuals: Array  # (B, N, 16)
     mean: Array  # (B, L, 16)
@@ -64,7 +66,7 @@ class State(NamedTuple):
     """One chain. The arrays after its counts of accepted random-walk moves are working space."""
 
     u: Array  # (B, L, 16)
-    noise: Array  # shape, rate and the prior's offset
+    noise: Array  # shape and rate
     stream: NDArray[np.uint64]  # the key of the random numbers, and the position in them
     accepted: Array  # (B, 16)
     noise_accepted: Array  # (2, K)
@@ -127,9 +129,12 @@ def _logistic(stream: NDArray[np.uint64]) -> Any:
 
 
 @_inline
-def _log_likelihood(residuals: Array, basis: Array, shifted: Array, errors: Array) -> tuple[Any, Any]:
-    """Fill in the ``errors`` of one block, given u - μ g. Return Σ log e, or -inf outside the support, and Σe."""
+def _error_sums(residuals: Array, basis: Array, level: Array, u: Array, mean: float, state: State) -> tuple[Any, Any]:
+    """Fill in the errors of one block, for a noise ``mean``. Return Σ log e, or -inf outside the support, and Σe."""
     n_curves, size = basis.shape
+    shifted, errors = state.work, state.errors
+    for k in range(size):
+        _put(shifted, k, _get(u, k) - mean * level[k])
     logs, total, product = full(0.0), full(0.0), full(1.0)
     for i in range(n_curves):
         e = _get(residuals, i)
@@ -137,7 +142,7 @@ def _log_likelihood(residuals: Array, basis: Array, shifted: Array, errors: Arra
             e -= basis[i, k] * _get(shifted, k)
         _put(errors, i, e)
         total += e
-        product *= simd.maximum(e, full(0.0))
+        product *= _where(e, simd.maximum(e, full(_TINY)), full(0.0))
         if i % _RUN == _RUN - 1 or i == n_curves - 1:
             logs += _where(product, simd.log(product), full(-math.inf))
             product = full(1.0)
@@ -145,23 +150,15 @@ def _log_likelihood(residuals: Array, basis: Array, shifted: Array, errors: Arra
 
 
 @_inline
-def _log_prior(mean: Array, precision: Array, level: Array, offset: float, u: Array, work: Array) -> Any:
-    size, total = len(level), full(0.0)
+def _log_prior(mean: Array, precision: Array, u: Array) -> Any:
+    size, total = len(u), full(0.0)
     for k in range(size):
-        gap = _get(u, k) - _get(mean, k) - offset * level[k]
-        _put(work, k, gap)
+        gap = _get(u, k) - _get(mean, k)
         slope = 0.5 * gap * _get(precision, k * size + k)
         for j in range(k):
-            slope += _get(precision, k * size + j) * _get(work, j)
+            slope += _get(precision, k * size + j) * (_get(u, j) - _get(mean, j))
         total -= gap * slope
     return total
-
-
-@_inline
-def _shift(u: Array, level: Array, mean: float, out: Array) -> Array:
-    for k in range(len(level)):
-        _put(out, k, _get(u, k) - mean * level[k])
-    return out
 
 
 @_inline
@@ -278,59 +275,47 @@ def _propose_along_edge(basis: Array, reach: Array, shape: float, u: Array, stat
 
 
 @_inline
-def _log_density(target: Target, state: State, block: int, u: Array, shape: float, rate: float) -> tuple[Any, Any, Any]:
-    """Return the terms of one block's log density: Σ log e, Σe and the log prior."""
-    prior = _log_prior(target.mean[block], target.precision[block], target.level, state.noise[2], u, state.work)
-    shifted = _shift(u, target.level, shape / rate, state.work)
-    logs, total = _log_likelihood(target.residuals[block], target.basis, shifted, state.errors)
-    return logs, total, prior
-
-
-@_inline
 def _move_block(target: Target, proposals: Proposals, state: State, block: int) -> None:
     """Given the noise, the points are independent. Give 16 of them their rounds of Metropolis-Hastings moves."""
     shape, rate, u, new = state.noise[0], state.noise[1], state.u[block], state.new
-    sd, factor = math.sqrt(shape) / rate, proposals.factor[block]
-    logs, total, prior = _log_density(target, state, block, u, shape, rate)
-    current = (shape - 1) * logs - rate * total + prior
-    for _ in range(proposals.rounds):
-        for move in range(2 + proposals.edges):
-            hastings = full(0.0)
-            if move == 0:
-                hastings = _propose_anywhere(proposals.centre[block], factor, proposals.inverse[block], sd, u, state)
-            elif move == 1:
-                _propose_nearby(factor, sd * _get(proposals.stride, block), u, state)
-            else:
-                shifted = _shift(u, target.level, shape / rate, state.work)
-                _log_likelihood(target.residuals[block], target.basis, shifted, state.errors)
-                hastings = _propose_along_edge(target.basis, target.reach, shape, u, state)
-            logs, total, prior = _log_density(target, state, block, new, shape, rate)
-            proposed = _where(logs + 1e300, (shape - 1) * logs - rate * total + prior, full(-math.inf))
-            margin = proposed - current + hastings - simd.log(_uniform(state.stream))
-            current = _where(margin, proposed, current)
+    residuals, basis, level, factor = target.residuals[block], target.basis, target.level, proposals.factor[block]
+    sd, period = math.sqrt(shape) / rate, 2 + proposals.edges
+    current = full(-math.inf)
+    # Step -1 proposes u itself, which is always accepted, to find its density.
+    for step in range(-1, proposals.rounds * period):
+        move, hastings = -1 if step < 0 else step % period, full(0.0)
+        if move < 0:
             for k in range(len(u)):
-                _put(u, k, _where(margin, _get(new, k), _get(u, k)))
-            if move == 1:
-                _put(state.accepted, block, _get(state.accepted, block) + _where(margin, full(1.0), full(0.0)))
+                _put(new, k, _get(u, k))
+        elif move == 0:
+            hastings = _propose_anywhere(proposals.centre[block], factor, proposals.inverse[block], sd, u, state)
+        elif move == 1:
+            _propose_nearby(factor, sd * _get(proposals.stride, block), u, state)
+        else:
+            _error_sums(residuals, basis, level, u, shape / rate, state)
+            hastings = _propose_along_edge(basis, target.reach, shape, u, state)
+        logs, total = _error_sums(residuals, basis, level, new, shape / rate, state)
+        density = (shape - 1) * logs - rate * total + _log_prior(target.mean[block], target.precision[block], new)
+        proposed = _where(logs + 1e300, density, full(-math.inf))
+        margin = proposed - current + hastings - simd.log(_uniform(state.stream))
+        current = _where(margin, proposed, current)
+        for k in range(len(u)):
+            _put(u, k, _where(margin, _get(new, k), _get(u, k)))
+        if move == 1:
+            _put(state.accepted, block, _get(state.accepted, block) + _where(margin, full(1.0), full(0.0)))
 
 
 @_inline
-def _sum_points(target: Target, block: int, values: Any) -> float:
-    return simd.last(simd.cumsum(_where(_get(target.used, block), values, full(0.0))))
-
-
-@njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-def _survey(target: Target, state: State, stretch: float, shape: float, rate: float) -> tuple[float, float, float]:
-    """Return Σ log e, Σe and the log prior over all points, with u multiplied by ``stretch``."""
-    logs = total = prior = 0.0
+def _survey(target: Target, state: State, stretch: float, mean: float) -> tuple[float, float, float]:
+    """Return Σ log e, Σe and the number of points, with u multiplied by ``stretch``."""
+    logs = total = count = zero = full(0.0)
     for block in range(len(state.u)):
         for k in range(len(target.level)):
             _put(state.new, k, stretch * _get(state.u[block], k))
-        terms = _log_density(target, state, block, state.new, shape, rate)
-        logs += _sum_points(target, block, terms[0])
-        total += _sum_points(target, block, terms[1])
-        prior += _sum_points(target, block, terms[2])
-    return logs, total, prior
+        sums = _error_sums(target.residuals[block], target.basis, target.level, state.new, mean, state)
+        used = _get(target.used, block)
+        logs, total, count = logs + _where(used, sums[0], zero), total + _where(used, sums[1], zero), count + used
+    return simd.last(simd.cumsum(logs)), simd.last(simd.cumsum(total)), simd.last(simd.cumsum(count))
 
 
 @_inline
@@ -343,51 +328,29 @@ def _log_noise_density(prior: Array, count: float, shape: float, rate: float, lo
 
 
 @_inline
-def _draw_offset(target: Target, state: State) -> None:
-    """Draw the prior's offset, whose own prior is flat, from its normal conditional distribution."""
-    level, size = target.level, len(target.level)
-    weight = pull = 0.0
-    for block in range(len(state.u)):
-        weights, pulls = full(0.0), full(0.0)
-        for k in range(size):
-            for j in range(size):
-                entry = level[k] * _get(target.precision[block], k * size + j)
-                weights += entry * level[j]
-                pulls += entry * (_get(state.u[block], j) - _get(target.mean[block], j))
-        weight += _sum_points(target, block, weights)
-        pull += _sum_points(target, block, pulls)
-    radius = math.sqrt(-2 * math.log(simd.last(_uniform(state.stream))))
-    normal = radius * math.cos(math.pi * simd.last(_uniform(state.stream)))
-    if weight > 0:
-        state.noise[2] = pull / weight + normal / math.sqrt(weight)
-
-
-@_inline
 def _move_noise(target: Target, steps: Array, state: State) -> None:
     """Move the shape and rate, first with u / sd fixed and then with the errors fixed.
 
     The second kind mixes well when the noise is skewed and the curves are many, and the first when they are not.
     """
-    n_points = 0.0
-    for block in range(len(state.u)):
-        n_points += _sum_points(target, block, full(1.0))
-    count, size = n_points * len(target.basis), len(target.level)
     shape, rate, stretch, shift = state.noise[0], state.noise[1], 1.0, 0.0
-    terms = _survey(target, state, stretch, shape, rate)
-    current = _log_noise_density(target.noise_prior, count, shape, rate, terms[0], terms[1]) + terms[2]
+    terms = _survey(target, state, stretch, shape / rate)
+    n_points, size = terms[2], len(target.level)
+    count = n_points * len(target.basis)
+    current = _log_noise_density(target.noise_prior, count, shape, rate, terms[0], terms[1])
     for repeat in range(1 + _REPEATS):
         kind = 0 if repeat else 1
         for move in range(steps.shape[1]):
             jump, threshold = simd.last(_uniform(state.stream)) - 0.5, math.log(simd.last(_uniform(state.stream)))
             a, b = shape * math.exp(jump * steps[kind, move, 0]), rate * math.exp(jump * steps[kind, move, 1])
             growth = math.sqrt(a / shape) * rate / b if kind else 1.0
-            new = _survey(target, state, stretch * growth, a, b) if kind else terms
-            proposed = _log_noise_density(target.noise_prior, count, a, b, new[0], new[1]) + new[2]
+            new = _survey(target, state, stretch * growth, a / b) if kind else terms
+            proposed = _log_noise_density(target.noise_prior, count, a, b, new[0], new[1])
             if new[0] > -math.inf and proposed - current + n_points * size * math.log(growth) > threshold:
                 shift += 0.0 if kind else a / b - shape / rate
                 shape, rate, stretch, current, terms = a, b, stretch * growth, proposed, new
                 state.noise_accepted[kind, move] += 1.0 if kind else 1 / _REPEATS
-    state.noise[0], state.noise[1], state.noise[2] = shape, rate, state.noise[2] + shift
+    state.noise[0], state.noise[1] = shape, rate
     for block in range(len(state.u)):
         for k in range(size):
             _put(state.u[block], k, stretch * _get(state.u[block], k) + shift * target.level[k])
@@ -401,7 +364,6 @@ def advance(target: Target, proposals: Proposals, state: State, draws: Array, no
             for block in range(len(state.u)):
                 _move_block(target, proposals, state, block)
             if proposals.noise_steps.size:
-                _draw_offset(target, state)
                 _move_noise(target, proposals.noise_steps, state)
         noise_draws[draw, 0], noise_draws[draw, 1] = state.noise[0], state.noise[1]
         for row in range(state.u.size // LANES):

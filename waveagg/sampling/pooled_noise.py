@@ -1,6 +1,7 @@
 """What the least-squares residuals say about Gamma noise: a first estimate of it, and a check that it fits."""
 
 import numpy as np
+from scipy.special import gammainc, kolmogorov
 
 from .._checks import Array
 
@@ -10,6 +11,7 @@ _OUT_OF_LINE = 6.0
 # The check reads at most about this many residuals, which is ample to see any departure that matters.
 _MAX_RESIDUALS = 50_000
 _STRETCHES = 8
+_FALSE_ALARM = 1e-5
 
 # What it means if each of the values of _statistics is too low, or too high.
 _MEANINGS = (
@@ -60,8 +62,22 @@ def misfits(residuals: Array, weights: Array, noise: Array, rng: np.random.Gener
         values = (errors - basis @ (basis.T @ errors))[free] / spread[free, None]
         simulated.append(_statistics(values, values))
     z = (observed - np.mean(simulated, axis=0)) / np.maximum(np.std(simulated, axis=0, ddof=1), 1e-6)
-    found = (meanings[int(score > 0)] for meanings, score in zip(_MEANINGS, z, strict=True) if abs(score) > _OUT_OF_LINE)
+    found = (
+        meanings[int(score > 0)] for meanings, score in zip(_MEANINGS, z, strict=True) if abs(score) > _OUT_OF_LINE
+    )
     return [meaning for meaning in found if meaning]
+
+
+def is_gamma(errors: Array, shape: float) -> bool:
+    """Test the errors of one posterior draw, at rate 1, by the Kolmogorov-Smirnov test.
+
+    Under a flat prior, they are an exact sample of the noise. They show a blurred edge that least squares hides.
+    """
+    ordered = np.sort(errors, axis=None)
+    gaps = gammainc(shape, np.maximum(ordered, 0)) - (np.arange(len(ordered)) + 0.5) / len(ordered)
+    # The smallest errors of a very skewed noise are lost in the rounding of the curves.
+    distance = np.abs(gaps[ordered > 1e-8]).max(initial=0)
+    return bool(kolmogorov(distance * np.sqrt(len(ordered))) > _FALSE_ALARM)
 
 
 def _statistics(sample: Array, whole: Array) -> Array:

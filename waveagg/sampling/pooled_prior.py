@@ -14,6 +14,8 @@ from .pooled import PooledChains
 
 # The prior's precision stays within these multiples of the site's: it is proper, and never overrules the data.
 _WEAKEST, _STRONGEST = 0.02, 50.0
+# Its mean stays within this many of its sds of the posterior mean. A remote prior would inflate an estimated noise.
+_REMOTEST = 2.0
 
 
 def learn_prior(chains: PooledChains) -> None:
@@ -44,19 +46,21 @@ def divide(mean: Array, variance: Array, sites: Array, covariance: Array) -> tup
     """
     information, scale, eye = np.linalg.inv(covariance), 1 / np.diag(covariance), np.eye(len(sites))
     wanted = 1 / np.maximum(variance.T, 1e-6 / scale)
+    pull = (information @ (mean - sites)).T
+    weakest = np.maximum(_WEAKEST * scale, (pull / _REMOTEST) ** 2)
     precision = np.tile(scale, (sites.shape[1], 1))
     for _ in range(12):
         reached = 1 / np.linalg.inv(information + precision[..., None] * eye).diagonal(axis1=1, axis2=2)
         # Damped, since the components all move at once.
-        precision = np.clip(precision + 0.7 * (wanted - reached), _WEAKEST * scale, _STRONGEST * scale)
-    return mean + information @ (mean - sites) / precision.T, precision[..., None] * eye
+        precision = np.maximum(np.minimum(precision + 0.7 * (wanted - reached), _STRONGEST * scale), weakest)
+    return mean + (pull / precision).T, precision[..., None] * eye
 
 
 def site_covariance(covariances: Array, precision: Array, guess: Array) -> Array:
     """Find the site covariance that, with each point's prior ``precision``, gives ``covariances`` on average."""
     wanted, information = np.linalg.inv(covariances.mean(axis=0)), np.linalg.inv(guess)
     root = np.linalg.cholesky(information)
-    for _ in range(6):
+    for _ in range(12):
         information = information + wanted - np.linalg.inv(np.linalg.inv(information + precision).mean(axis=0))
         # With few points the difference is noisy, so it may change the guess by a bounded factor only.
         gains, axes = np.linalg.eigh(np.linalg.solve(root, np.linalg.solve(root, information).T))
