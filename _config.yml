@@ -29,6 +29,7 @@ sphinx:
       - sphinx_copybutton
       - myst_nb
       - jupyter_book
+      - sphinx_comments
       - sphinx_external_toc
       - sphinx_book_theme
       - sphinx.ext.autodoc
@@ -40,6 +41,7 @@ sphinx:
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_favicon: book/_static/favicon.svg
+    html_domain_indices: false
     html_context: {default_mode: auto}
     html_theme_options:
       # Without this the theme shows two search boxes, and its phone menu does not open.

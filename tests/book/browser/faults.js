@@ -1,7 +1,7 @@
 // Run inside a page: lists what a reader would find wrong in the text, maths and images under an element.
 (root) => {
   const faults = [];
-  const verbatim = "pre, code, script, style, textarea, mjx-container, .cm-editor, .jp-OutputArea";
+  const verbatim = "pre, code, script, noscript, style, textarea, mjx-container, .cm-editor, .jp-OutputArea";
   const raw = {
     "raw TeX": /\\[a-zA-Z]{2,}|\\[([]|\$\$|\$[^$\s][^$]*[^$\s]\$|\$\w\$/,
     "raw markup": /```|:::|\{[a-z-]+\}`|\]\([\w#./-]+\)|\*\*\w.*\*\*|\|\s*---|:(func|class|meth|data|mod):|<\/?(a|div|details)\b/,

@@ -20,7 +20,7 @@ from book._tools import api, conventions, notebooks
 SITE = Path(os.environ.get("WAVEAGG_SITE", notebooks.ROOT / "_build" / "html"))
 SOURCES = [*notebooks.paths(), *sorted(notebooks.BOOK.glob("reference/*.md"))]
 PAGES = [path.relative_to(notebooks.ROOT).with_suffix(".html").as_posix() for path in SOURCES]
-PAGES += ["genindex.html", "py-modindex.html", "search.html"]
+PAGES += ["genindex.html", "search.html"]
 FAULTS = Path(__file__).with_name("faults.js").read_text(encoding="utf-8")
 PHONE = 400
 
