@@ -7,9 +7,10 @@ from scipy import ndimage
 from ._checks import Array
 from .regression import Regression
 
-# A running median of seven points ignores a spike of up to three.
-_WINDOW = 7
+# A running median of eleven points ignores a spike of up to five.
+_WINDOW = 11
 _MIN_THRESHOLD = 6.0
+_MIN_STANDING = 3.0
 _FALSE_ALARMS = 1e-6
 _MAX_ROUNDS = 4
 
@@ -37,12 +38,12 @@ def remove_spikes(curves: Array, regression: Regression) -> tuple[Array, NDArray
 def _find(curves: Array, regression: Regression, rounding: float, known: NDArray[np.bool_]) -> Array | None:
     """Return the height of each spike, with zeros elsewhere, or None if there is no spike."""
     residuals = regression.residuals(curves)
-    along, across, threshold = _scales(residuals, rounding)
+    sharp = _sharp_part(residuals)
+    along, across, threshold = _scales(residuals, sharp, rounding)
     limit = threshold * along * across[:, None] * np.sqrt(len(curves) / regression.dof)
     if known.any():
         # A spike's shoulders are lower than its top, but no longer a surprise.
-        limit[ndimage.binary_dilation(known, [[True, True, True]]) & ~known] /= 2
-    sharp = _sharp_part(residuals)
+        limit[ndimage.binary_dilation(known, [[True, True, True]])] /= 2
     spread = np.sqrt(np.maximum(1 - regression.leverage, 1e-6))
     points = np.flatnonzero((np.abs(sharp) > limit * spread[:, None]).any(axis=0))
     if not len(points):
@@ -50,7 +51,9 @@ def _find(curves: Array, regression: Regression, rounding: float, known: NDArray
     own = _sharp_part(curves)
     excess = np.zeros(curves.shape)
     for t in points:
-        hit, heights = _blame(sharp[:, t], own[:, t], limit[:, t], regression)
+        # At the top or the end of a smooth slope, a point is a few of its curve's own steps from the median.
+        slope = np.median(np.abs(np.diff(residuals[:, max(t - 15, 0) : t + 16])), axis=1)
+        hit, heights = _blame(sharp[:, t], own[:, t], np.maximum(limit[:, t], 5 * slope), regression)
         excess[hit, t] = heights
     return excess if excess.any() else None
 
@@ -63,11 +66,16 @@ def _sharp_part(values: Array) -> Array:
     return values - ndimage.median_filter(padded.ravel(), _WINDOW).reshape(padded.shape)[:, half:-half]
 
 
-def _scales(residuals: Array, rounding: float) -> tuple[Array, Array, float]:
+def _scales(residuals: Array, sharp: Array, rounding: float) -> tuple[Array, Array, float]:
     """Return the noise's size at each point, a factor for each curve, and the threshold in those units."""
     steps = np.abs(np.diff(residuals, append=residuals[:, -2:-1])) / np.sqrt(2)
-    along = ndimage.median_filter(np.sqrt(np.mean(steps**2, axis=0)), 21, mode="mirror") + rounding
+    along, wander = (
+        ndimage.median_filter(np.sqrt(np.mean(values**2, axis=0)), 31, mode="mirror") + rounding
+        for values in (steps, sharp)
+    )
     steps /= along
+    # Correlated noise strays further from its running median than its small steps suggest.
+    along = np.maximum(along, 1.15 * wander)
     across = np.maximum(np.minimum(steps, 5).mean(axis=1) / np.sqrt(2 / np.pi), 1)
     # Skewed noise has a long tail of its own, so extrapolate that tail as an exponential one.
     sample = (steps / across[:, None]).ravel()[:: 1 + steps.size // 20_000]
@@ -101,6 +109,6 @@ def _blame(sharp: Array, own: Array, limit: Array, regression: Regression) -> tu
         freedom = 1 - regression.leverage - np.sum(columns @ inverse * columns, axis=1)
         # If the other curves disagree here as well, the model fits badly at this point: that is no spike.
         others = np.sqrt(np.sum(left**2) / max(regression.dof - k - 1, 1))
-        if np.min(np.abs(fitted) / np.sqrt(np.diag(inverse))) > _MIN_THRESHOLD / 2 * others:
+        if np.min(np.abs(fitted) / np.sqrt(np.diag(inverse))) > _MIN_STANDING * others:
             accepted, heights = k + 1, fitted
     return hit[:accepted], heights

@@ -24,10 +24,13 @@ class NoiseShape:
         The variance of each coefficient of the orthonormal cosine transform. It is flat for white noise.
     profiles : ndarray of shape (levels, M), or None
         For each wavelet level, finest first, the local variance relative to the level's average.
+    dof : float
+        How well the noise is known, as the degrees of freedom of a t distribution.
     """
 
     spectrum: Array
     profiles: Array | None = None
+    dof: float = np.inf
 
 
 def from_residuals(residuals: Array, dof: int) -> NoiseShape:
@@ -43,7 +46,10 @@ def from_residuals(residuals: Array, dof: int) -> NoiseShape:
         smooth, detail = left + right, left - right
         centres = (np.arange(pairs) + 0.5) * 2 ** (j + 1) - 0.5
         profiles.append(np.interp(np.arange(n_points), centres, _profile(np.sum(detail**2, axis=0), dof)))
-    return NoiseShape(power, np.array(profiles))
+    # Satterthwaite's count, for the slow part of the spectrum, where the noise that survives shrinkage lies.
+    slow = power[: max(n_points // 8, 4)]
+    worth = 1 / np.sum((slow / slow.sum()) ** 2) if slow.any() else 1
+    return NoiseShape(power, np.array(profiles), dof * worth)
 
 
 def _profile(energy: Array, dof: int) -> Array:
@@ -69,4 +75,6 @@ def from_finest_level(estimates: Array, variances: Array) -> NoiseShape:
     """
     wavelet = pywt.Wavelet("sym4" if estimates.shape[1] >= 32 else "db2")
     detail = np.array([np.convolve(curve, wavelet.dec_hi, "valid") for curve in estimates])
-    return NoiseShape(np.full(estimates.shape[1], np.min(median_scale(detail)[:, 0] ** 2 / variances)))
+    variance = np.min(median_scale(detail)[:, 0] ** 2 / variances)
+    # A median is worth about a third as many squares as a mean.
+    return NoiseShape(np.full(estimates.shape[1], variance), dof=detail.shape[1] / 3)
