@@ -68,7 +68,7 @@ def test_gibbs_finds_the_zeros_of_a_sparse_curve():
 
 @pytest.mark.parametrize("sampler", ["ram", "gibbs"])
 def test_workers_units_and_offsets_do_not_change_the_draws(sampler):
-    data = mixtures(3, 11)
+    data = wa.simulate(["blocks", "doppler"], 3, 11, noise=wa.noise.Gamma(*SNR_7), random_state=0)
     model = fit(data, sampler=sampler, n_jobs=1)
     draws = model.posterior_["components"].values
     np.testing.assert_array_equal(fit(data, sampler=sampler, n_jobs=3).posterior_["components"], draws)

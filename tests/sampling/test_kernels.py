@@ -62,9 +62,11 @@ def test_the_kernels_random_numbers_are_independent_normals_and_uniforms():
     normals, uniforms = map(np.array, zip(*(next(stream) for _ in range(10_000)), strict=True))
     assert stats.kstest(normals.ravel(), "norm").pvalue > 1e-3
     assert stats.kstest(uniforms, "uniform").pvalue > 1e-3
-    values = np.c_[normals, normals**2, uniforms]
+    # Bounded values give each correlation a standard error near 1 / √n, even that of a normal with its own size.
+    levels = stats.norm.cdf(normals)
+    values = np.c_[levels, np.abs(levels - 0.5), uniforms]
     correlation = np.corrcoef(np.c_[values[1:], values[:-1]].T)
-    assert np.abs(np.triu(correlation, 1)).max() < 6 / np.sqrt(len(values))
+    assert np.abs(np.triu(correlation, 1)).max() < 5 / np.sqrt(len(values))
 
 
 @pytest.mark.parametrize(

@@ -58,10 +58,11 @@ def test_extreme_shapes_stay_in_the_support(sampler, shape):
         ({"n_states": 300}, "Raise n_states from 300"),
         ({"n_states": 300, "coordinates": "wavelet"}, "log of the errors"),
         ({"n_states": 300, "n_draws": 20}, "n_draws=1000"),
-        ({"shape": 0.001}, "Set n_states to"),
+        ({"shape": 0.05, "sampler": "gibbs"}, "Set n_states to 40,000"),
     ],
 )
-def test_the_warning_says_what_to_change(options, remedy):
+def test_the_warning_says_what_to_change(options, remedy, monkeypatch):
+    monkeypatch.setattr(runner, "_DOUBLINGS", 0)
     with pytest.warns(wa.ConvergenceWarning, match=remedy) as caught:
         sample(**options)
     assert caught[0].filename == __file__

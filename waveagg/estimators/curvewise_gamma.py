@@ -66,7 +66,7 @@ class CurvewiseGamma(PosteriorEstimator):
     acceptance_ : ndarray of shape (N,)
         The share of each curve's proposals that were accepted; for Gibbs, of updates that changed a coefficient.
     rhat_, ess_ : ndarray of shape (N,)
-        The largest R-hat and the smallest bulk effective sample size over each curve's points.
+        The largest R-hat and the smallest bulk effective sample size over each curve's points and their average.
     zero_probability_ : ndarray of shape (N, M)
         The posterior probability that each wavelet coefficient of each curve is zero. With RAM it is 0.
     """

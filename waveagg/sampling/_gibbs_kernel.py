@@ -2,7 +2,7 @@
 
 Given the others, a coefficient has an atom at zero and a density on the interval that keeps every error positive.
 Cut the line at zero and insert a gap of length p / ((1 - p) g(0)), all of which stands for θ = 0. On that line the
-atom and the slab are one continuous density, and one slice-sampling step (Neal 2003) moves within and between them.
+atom and the slab are one continuous density, and one slice-sampling step moves within and between them.
 
 A peak may be signal or noise, and changing sides takes several coefficients at once. So a chain carries replicas
 whose densities are raised to powers below 1, where that is easier, and swaps states with them (parallel tempering).

@@ -100,7 +100,7 @@ class PosteriorSample:
     acceptance : ndarray of shape (chain,)
         The share of proposals that were accepted; for Gibbs, of updates that changed a coefficient.
     rhat, ess : float
-        The largest R-hat and the smallest bulk effective sample size over the curve's points.
+        The largest R-hat and the smallest bulk effective sample size over the curve's points and their average.
     n_states : int
         The length of each chain.
     """
@@ -198,7 +198,8 @@ def _summarise(posterior: Posterior, chains: list["Chain"], kept: range, draws: 
     if not np.isfinite(draws).all():
         raise ValueError("The chains overflowed. Check shape and rate, and rescale the curves to moderate units.")
     curve_draws = draws @ posterior.matrix
-    rhat, ess = diagnose(curve_draws)
+    # A slow drift of the whole curve hides behind each point's own variance, but shows in their average.
+    rhat, ess = diagnose(np.dstack([curve_draws, curve_draws.mean(axis=2)]))
     return PosteriorSample(
         mean=np.mean([chain.total for chain in chains], axis=0) / len(kept),
         zero_probability=np.mean([chain.zeros for chain in chains], axis=0) / len(kept),
