@@ -9,19 +9,24 @@ export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 export MKL_NUM_THREADS := 1
 
-.PHONY: book test lint browser-test package-test binder-test library-test student refresh lab data install clean
+.PHONY: book test lint student-test browser-test package-test binder-test library-test student refresh lab data install clean
 
 book: install
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
 # A notebook's cells share a kernel, so each file stays in one process. The slowest files come first.
 test: lint
-	$(BIN)/pytest -q -n $(JOBS) --dist loadfile --no-loadscope-reorder --nbval --nbval-current-env tests book
+	$(BIN)/pytest -q -n $(JOBS) --dist loadfile --no-loadscope-reorder --nbval --nbval-current-env \
+	  -m "not student_run" tests book
 
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# `make test` runs one chapter of the student edition, and this runs the rest.
+student-test: install
+	$(BIN)/pytest -q -n $(JOBS) -m student_run tests/book/test_student.py
 
 # Needs Chromium, and the site that `make book` builds.
 browser-test: install
@@ -52,7 +57,7 @@ lab: install
 	$(BIN)/jupyter lab book/index.ipynb --notebook-dir .
 
 data: install
-	$(BIN)/python -c "import waveagg; print(waveagg.datasets.fetch_sugars())"
+	$(BIN)/python -c "import waveagg; waveagg.datasets.fetch_sugars(); print('The sugars are ready.')"
 
 # .venv/installed is a copy of the files that were last installed in full, so a failed install is tried again.
 # The last import builds matplotlib's font cache, whose notice would otherwise land in a chapter's output.

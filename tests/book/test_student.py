@@ -9,7 +9,8 @@ import pytest
 
 from book._tools import conventions, notebooks, student
 
-each_chapter = pytest.mark.parametrize("name", sorted(path.name for path in notebooks.BOOK.glob("[0-9]*.ipynb")))
+NAMES = sorted(path.name for path in notebooks.BOOK.glob("[0-9]*.ipynb"))
+each_chapter = pytest.mark.parametrize("name", NAMES)
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +24,7 @@ def lines(cells):
     return {line.strip() for cell in cells for line in cell.source.splitlines()}
 
 
-@each_chapter
+@pytest.mark.parametrize("name", [NAMES[0], *(pytest.param(name, marks=pytest.mark.student_run) for name in NAMES[1:])])
 def test_runs_and_every_check_fails_on_its_blank(edition, name):
     notebook = notebooks.read(edition / name)
     if reason := notebooks.reason_to_skip(notebook):
@@ -74,7 +75,7 @@ def test_keeps_the_text_and_leaves_room_for_each_answer(edition, name):
 def test_links_lead_to_files_of_the_edition(edition):
     for path in edition.glob("*.ipynb"):
         text = "\n".join(cell.source for cell in notebooks.read(path).cells)
-        for target in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb))[#)]", text):
+        for target in re.findall(r"\]\(([\w./-]+\.(?:md|ipynb|csv))[#)]", text):
             assert (edition / target).is_file(), f"{path.name} links to {target}"
 
 
