@@ -1,8 +1,11 @@
 """An empirical-Bayes prior for each point of the components, from the wavelet sparsity of the whole curves.
 
-This is expectation propagation. The Gamma likelihood of a point is summarised by a normal "site": an estimate with an
-error covariance. Wavelet shrinkage of the sites gives a normal posterior for each point. Dividing that by the point's
-own site leaves what the other points say about it, which is its prior. The exact likelihood then replaces the site.
+This is one pass of expectation propagation. The Gamma likelihood of a point is summarised by a normal "site": its
+posterior mean under a flat prior, with an error covariance. Wavelet shrinkage of the sites gives a normal posterior for
+each point. Dividing that by the point's own site leaves what the other points say about it, which is its prior. The
+exact likelihood then replaces the site.
+
+A second pass would have to divide Monte Carlo estimates by a strong prior, and adds more error than it removes.
 """
 
 import numpy as np
@@ -14,7 +17,7 @@ from .pooled import PooledChains
 
 # The prior's precision stays within these multiples of the site's: it is proper, and never overrules the data.
 _WEAKEST, _STRONGEST = 0.02, 50.0
-# Its mean stays within this many of its sds of the posterior mean. A remote prior would inflate an estimated noise.
+# Its mean stays within this many of its sds of the posterior mean. A remote prior would tilt a long tail far out.
 _REMOTEST = 2.0
 
 
@@ -22,20 +25,9 @@ def learn_prior(chains: PooledChains) -> None:
     """Replace the flat prior of warmed-up chains by one that favours sparse wavelet coefficients."""
     sites, covariances = chains.moments(100)
     covariance = covariances.mean(axis=0)
-    mean, precision = _shrinkage_prior(sites, covariance)
-    chains.set_prior(mean, precision)
+    mean, variance = shrink_jointly(sites, covariance, NoiseShape(np.ones(sites.shape[1])))
+    chains.set_prior(*divide(mean, variance, sites, covariance))
     chains.warm_up(4)
-
-    # A skewed likelihood is summarised better near the answer. A third pass would change the error by 1% or 2%.
-    centre, covariances = chains.moments(150)
-    covariance = site_covariance(covariances, precision, covariance)
-    sites = centre + covariance @ np.einsum("mkj,jm->km", precision, centre - mean)
-    chains.set_prior(*_shrinkage_prior(sites, covariance))
-    chains.warm_up(4)
-
-
-def _shrinkage_prior(sites: Array, covariance: Array) -> tuple[Array, Array]:
-    return divide(*shrink_jointly(sites, covariance, NoiseShape(np.ones(sites.shape[1]))), sites, covariance)
 
 
 def divide(mean: Array, variance: Array, sites: Array, covariance: Array) -> tuple[Array, Array]:
@@ -54,15 +46,3 @@ def divide(mean: Array, variance: Array, sites: Array, covariance: Array) -> tup
         # Damped, since the components all move at once.
         precision = np.maximum(np.minimum(precision + 0.7 * (wanted - reached), _STRONGEST * scale), weakest)
     return mean + (pull / precision).T, precision[..., None] * eye
-
-
-def site_covariance(covariances: Array, precision: Array, guess: Array) -> Array:
-    """Find the site covariance that, with each point's prior ``precision``, gives ``covariances`` on average."""
-    wanted, information = np.linalg.inv(covariances.mean(axis=0)), np.linalg.inv(guess)
-    root = np.linalg.cholesky(information)
-    for _ in range(12):
-        information = information + wanted - np.linalg.inv(np.linalg.inv(information + precision).mean(axis=0))
-        # With few points the difference is noisy, so it may change the guess by a bounded factor only.
-        gains, axes = np.linalg.eigh(np.linalg.solve(root, np.linalg.solve(root, information).T))
-        information = root @ (axes * np.clip(gains, 0.7, 2)) @ axes.T @ root.T
-    return np.linalg.inv(information)
