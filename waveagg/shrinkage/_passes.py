@@ -134,10 +134,17 @@ def _network(
         xp.clip(xp.log(level_variance / level_variance.mean(axis=0)), -2, 1),
         xp.log(private + 0.02),
     )
-    local, overall = (xp.stack(xp.broadcast_arrays(*inputs), axis=-2) for inputs in (local, overall))
-    units = layer["local"] @ local + (layer["overall"] @ overall + layer["wavelet"][:, None, :, None])
-    n_outputs = len(layer["hidden"])
-    return xp.moveaxis(units[:, :, :n_outputs] + layer["hidden"] @ xp.maximum(units[:, :, n_outputs:], 0), 2, 0)
+    local, overall = (xp.stack(xp.broadcast_arrays(*inputs), axis=-2) for inputs in ((*local, xp.ones_like(floor)), overall))
+    # What is constant along a level enters as the coefficient of a row of ones, which saves a pass over memory.
+    constant = layer["overall"] @ overall + layer["wavelet"][:, None, :, None]
+    slopes = xp.broadcast_to(layer["local"], (*constant.shape[:-1], N_LOCAL))
+    matrices, n_outputs = xp.concatenate([slopes, constant], axis=-1), len(layer["hidden"])
+    zero = xp.zeros(pilot.shape[-1], pilot.dtype)
+    outputs = [
+        matrix[:, :n_outputs] @ inputs + layer["hidden"] @ xp.maximum(matrix[:, n_outputs:] @ inputs, zero)
+        for matrix, inputs in zip(matrices, local, strict=True)
+    ]
+    return xp.moveaxis(xp.stack(outputs), 2, 0)
 
 
 def _coarser(values: Tensor, xp: Any) -> Tensor:
