@@ -81,23 +81,27 @@ def test_with_as_many_curves_as_components_the_errors_are_the_noise(shape):
         assert_mean(errors < stats.gamma.ppf(share, shape, scale=0.5), share)
 
 
-@pytest.mark.parametrize("unknown", [(True, True), (True, False), (False, True)])
-def test_shape_and_rate_match_quadrature(unknown):
+@pytest.mark.parametrize(
+    ("shape", "unknown"), [(2, (True, True)), (2, (True, False)), (2, (False, True)), (0.5, (True, True))]
+)
+def test_shape_and_rate_match_quadrature(shape, unknown):
     rng = np.random.default_rng(3)
     weights = rng.uniform(0.5, 1.5, (7, 1))
-    curves = weights * rng.normal(size=9) + rng.gamma(2.0, 1 / 1.5, (7, 9))
-    noise = sample(curves, weights, 2.0, 1.5, unknown, n_draws=1000).noise
+    curves = weights * rng.normal(size=9) + rng.gamma(shape, 1 / 1.5, (7, 9))
+    noise = sample(curves, weights, shape, 1.5, unknown, n_draws=1000).noise
 
     # With one component, it can be integrated out at each point, below its upper bound.
     x, w = crowded_nodes(80)
     bounds = (curves / weights).T
     errors = ((bounds - bounds.min(axis=1, keepdims=True))[:, None] + 25 * x[:, None]) * weights[:, 0]
-    grids = [v * np.exp(np.linspace(-2.5, 3.5, 70) if free else [0]) for v, free in zip((2, 1.5), unknown, strict=True)]
+    grids = [
+        v * np.exp(np.linspace(-2.5, 3.5, 70) if free else [0]) for v, free in zip((shape, 1.5), unknown, strict=True)
+    ]
     a, b = (grid.ravel() for grid in np.meshgrid(*grids))
     inner = (a[:, None, None] - 1) * np.log(errors).sum(axis=2) - b[:, None, None] * errors.sum(axis=2)
     log_density = special.logsumexp(inner, b=w, axis=2).sum(axis=1) + curves.size * (a * np.log(b) - special.gammaln(a))
     log_density += stats.norm.logpdf(np.log(a), *pooled.NOISE_PRIOR[0])
-    log_density += stats.norm.logpdf(np.log(np.sqrt(a / 2) / (b / 1.5)), *pooled.NOISE_PRIOR[1])
+    log_density += stats.norm.logpdf(np.log(np.sqrt(a / shape) / (b / 1.5)), *pooled.NOISE_PRIOR[1])
     mass = special.softmax(log_density)
 
     for draws, nodes, free in zip(np.log(noise).transpose(2, 0, 1), np.log([a, b]), unknown, strict=True):

@@ -122,7 +122,7 @@ class PooledGamma(PosteriorEstimator):
         problems = pooled_noise.misfits(residuals / unit, weights / sizes, noise.reshape(-1, 2), rng)
         if not (problems or errors_fit):
             problems.append("have a different distribution above their lower edge")
-        self._warn_of_misfit(problems, np.std(noise[..., 0] / noise[..., 1]))
+        self._warn_of_misfit(problems, float(np.std(noise[..., 0] / noise[..., 1])))
         rhat, ess = self.rhat_, self.ess_
         for draws in self._noise_draws.values():
             rhat, ess = map(np.append, (rhat, ess), diagnose(draws))

@@ -81,7 +81,7 @@ class PooledChains:
         downhill = triangle @ (1 / np.linalg.norm(weights, axis=0))
         self._u = _dispersed(self._residuals, basis.T, downhill, np.sqrt(shape), rng) + mean * self._level
         self._centre = np.zeros((n_points, size))
-        self._factor = np.tile(np.eye(size), (n_points, 1, 1))
+        self._factor: NDArray[np.floating] = np.tile(np.eye(size), (n_points, 1, 1))
         self._stride = np.full(n_points, 4 / np.sqrt(size))
         self._rounds, self._sweeps = size, 1
 

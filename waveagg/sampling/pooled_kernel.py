@@ -24,7 +24,10 @@ from . import _simd as simd
 from ._simd import LANES, full
 
 # Nothing here allocates, so reference counting (_nrt), which would cost more than the arithmetic, is off.
-_inline = njit(error_model="numpy", forceinline=True, _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_inline = njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+# An intrinsic is called without its first argument, which type checkers do not know.
+_intrinsic: Any = intrinsic
 
 # Errors are multiplied in runs, for one logarithm a run. In units of the noise, a run cannot overflow.
 _RUN = 16
@@ -77,7 +80,7 @@ class State(NamedTuple):
     slopes: Array  # (N, 16)
 
 
-def to_blocks(values: Array) -> Array:
+def to_blocks(values: NDArray[np.floating]) -> Array:
     """Rearrange (M, ...) as (B, ..., 16), filling the last block with repeats."""
     filled = np.resize(values, (-(-len(values) // LANES), LANES, *values.shape[1:]))
     return np.ascontiguousarray(np.moveaxis(filled, 1, -1))
@@ -96,7 +99,7 @@ def new_state(target: Target, proposals: Proposals, u: Array, noise: Array, stre
     return State(to_blocks(u), noise, stream, *counts, *space)
 
 
-@intrinsic
+@_intrinsic
 def _where(_: Any, test: Any, yes: Any, no: Any) -> Any:
     """Return ``yes`` in the lanes where ``test`` is positive, and ``no`` in the others."""
 
@@ -356,7 +359,7 @@ def _move_noise(target: Target, steps: Array, state: State) -> None:
             _put(state.u[block], k, stretch * _get(state.u[block], k) + shift * target.level[k])
 
 
-@njit(cache=True, nogil=True, error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
+@njit(cache=True, nogil=True, **_OPTIONS)
 def advance(target: Target, proposals: Proposals, state: State, draws: Array, noise_draws: Array) -> None:
     """Advance a chain, storing u in ``draws``, (D, B, L, 16), and the shape and rate in ``noise_draws``, (D, 2)."""
     for draw in range(len(draws)):

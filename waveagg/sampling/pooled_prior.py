@@ -26,8 +26,16 @@ def learn_prior(chains: PooledChains) -> None:
     sites, covariances = chains.moments(100)
     covariance = covariances.mean(axis=0)
     mean, variance = shrink_jointly(sites, covariance, NoiseShape(np.ones(sites.shape[1])))
+    root, noise = np.linalg.cholesky(covariance), np.diag(covariance)[:, None]
+    mean = sites + root @ _rounded(np.linalg.solve(root, mean - sites))
+    variance = noise * np.exp(_rounded(np.log(np.maximum(variance / noise, 1e-6))))
     chains.set_prior(*divide(mean, variance, sites, covariance))
     chains.warm_up(4)
+
+
+def _rounded(values: Array) -> Array:
+    """Drop the last digits, which differ between processors and would send the chains down different paths."""
+    return np.round(values * 32) / 32
 
 
 def divide(mean: Array, variance: Array, sites: Array, covariance: Array) -> tuple[Array, Array]:
@@ -37,7 +45,7 @@ def divide(mean: Array, variance: Array, sites: Array, covariance: Array) -> tup
     mean, (L, M), and its diagonal precision, (M, L, L).
     """
     information, scale, eye = np.linalg.inv(covariance), 1 / np.diag(covariance), np.eye(len(sites))
-    wanted = 1 / np.maximum(variance.T, 1e-6 / scale)
+    wanted = 1 / variance.T
     pull = (information @ (mean - sites)).T
     weakest = np.maximum(_WEAKEST * scale, (pull / _REMOTEST) ** 2)
     precision = np.tile(scale, (sites.shape[1], 1))
