@@ -73,7 +73,7 @@ def test_swapped_labels_are_named():
     pair = [weights[:, 1].argmin(), weights[:, 1].argmax()]
     weights[pair] = weights[pair[::-1]]
     found = wa.diagnose(curves, weights, ids=[f"S{i}" for i in range(40)])
-    assert set(found.outliers[:2]) == set(pair)
+    assert set(found.outliers) == set(pair)
     assert f"'S{pair[0]}'" in str(found)
 
 

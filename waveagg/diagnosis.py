@@ -21,7 +21,7 @@ _CORRELATED = 0.2
 _DOMINANT = 0.5
 _BACKGROUND = 0.2
 _INFLATED = 5.0
-_OUTLYING = 3.0
+_OUTLYING = (2.0, 3.0)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -127,7 +127,7 @@ class _Noise:
         size = regression.dof * curves.shape[1]
 
         self.baseline_share, rough = _baseline(residuals)
-        self.outliers = _outliers(rough, kept)
+        self.outliers = _outliers(rough, regression.weights)
         sd = _local_sd(residuals, regression.dof)
         self.uneven = np.quantile(sd, 0.9) > 2 * np.quantile(sd, 0.1)
         z = residuals / sd
@@ -139,7 +139,8 @@ class _Noise:
         # A measure must also be well beyond what Gaussian noise gives by chance.
         self.correlated = abs(self.autocorrelation) > max(_CORRELATED, 3 / size**0.5)
         repeats = (1 + abs(self.autocorrelation) ** 3) / max(1 - abs(self.autocorrelation) ** 3, 1 / curves.shape[1])
-        self.skewed = abs(self.skewness) > max(_SKEWED, 3 * (6 * repeats / size) ** 0.5)
+        error = (repeats * _cubes_variance(regression, kept) / curves.shape[1]) ** 0.5 / (kept**3).sum()
+        self.skewed = abs(self.skewness) > max(_SKEWED, 3 * error)
         self.n_spikes = int(mask.sum())
         if self.n_spikes and self.skewed and self.skewness > 0:
             # Skewed noise has a long tail of its own, which is no spike.
@@ -161,22 +162,47 @@ def _allow_background(curves: Array, regression: Regression) -> tuple[Regression
     return Regression(np.hstack([regression.weights, ones])), share if real else 0.0
 
 
+def _cubes_variance(regression: Regression, kept: Array) -> float:
+    """Return the variance of the sum of cubed residuals at one point, for standard Gaussian noise."""
+    if len(kept) > 500:  # the residuals are then all but independent
+        return 6 * float((kept**3).sum())
+    covariance = regression.residuals(np.eye(len(kept)))
+    return abs(float(6 * (covariance**3).sum() + 9 * kept @ covariance @ kept))
+
+
 def _baseline(residuals: Array) -> tuple[float, Array]:
-    """Fit each residual with a polynomial. Return the share explained, and each curve's remaining sum of squares."""
+    """Fit each residual with a polynomial. Return the share explained, and what is left."""
     n_points = residuals.shape[1]
     terms = min(4, n_points // 8)
     basis, _ = np.linalg.qr(np.vander(np.linspace(-1, 1, n_points), terms))
-    total, smooth = (residuals**2).sum(axis=1), ((residuals @ basis) ** 2).sum(axis=1)
-    share, chance = smooth.sum() / max(total.sum(), 1e-300), terms / n_points
-    return max(float(share - chance) / (1 - chance), 0.0), np.maximum(total - smooth, 0)
+    smooth = residuals @ basis
+    share, chance = (smooth**2).sum() / max((residuals**2).sum(), 1e-300), terms / n_points
+    return max(float(share - chance) / (1 - chance), 0.0), residuals - smooth @ basis.T
 
 
-def _outliers(squares: Array, kept: Array) -> tuple[int, ...]:
-    """Return the curves whose residuals are far larger than the median one, worst first."""
+def _outliers(residuals: Array, weights: Array) -> tuple[int, ...]:
+    """Return the curves that fit far worse than the median one, worst first.
+
+    One such curve spoils the others' residuals and may hide a second, so the worst few are left out in turn.
+    """
+    rows, found = np.arange(len(weights)), list[int]()
+    while True:
+        regression = Regression(weights[rows])
+        far = rows[_far_out(regression.residuals(residuals[rows]), 1 - regression.leverage)].tolist()
+        if not far or len(found) == 3 or regression.dof <= 3:
+            return (*found, *far)
+        found.append(far[0])
+        rows = rows[rows != far[0]]
+
+
+def _far_out(residuals: Array, kept: Array) -> list[int]:
     informative = kept > 1e-6
-    sizes = np.sqrt(np.where(informative, squares, 0) / np.maximum(kept, 1e-6))
-    limit = max(_OUTLYING * np.median(sizes[informative]), 1e-7)
-    return tuple(int(i) for i in np.argsort(-sizes) if sizes[i] > limit)
+    sizes = np.linalg.norm(residuals, axis=1) * informative / np.sqrt(np.maximum(kept, 1e-6))
+    logs = np.log(sizes[informative] + 1e-30)
+    # The more the curves' sizes scatter anyway, the further out an outlier must be.
+    scatter = max(np.median(np.abs(logs - np.median(logs))) / 0.6745, residuals.shape[1] ** -0.5)
+    limit = max(np.exp(np.clip(5 * scatter, *np.log(_OUTLYING)) + np.median(logs)), 1e-7)
+    return [int(i) for i in np.argsort(-sizes) if sizes[i] > limit]
 
 
 def _local_sd(residuals: Array, dof: int) -> Array:
@@ -242,7 +268,7 @@ def _about_outliers(noise: _Noise, ids: list[str]) -> list[_Finding]:
     rest = f" and {len(noise.outliers) - 5} more" if len(noise.outliers) > 5 else ""
     text = (
         f"Outliers: the residuals of {', '.join(repr(ids[i]) for i in noise.outliers[:5])}{rest} are over "
-        f"{_OUTLYING:g} times the usual size. Check the labels and the weights."
+        "twice the usual size. Check the labels and the weights."
     )
     return [_Finding("outliers", True, text)] if noise.outliers else []
 

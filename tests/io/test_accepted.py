@@ -76,6 +76,7 @@ CURVES = {
     "axis with a prefix": [["id", *(f"Abs_{x:g}nm" for x in D.axis)], *ROWS[1:]],
     "batch and temperature": with_column(with_column(ROWS, 1, "batch", "aabbc"), 14, "T (°C)", [20.5] * 5),
     "trailing settings": [*COLUMNS, ["Temperature", *[21.5] * 5]],
+    "trailing exposures": [*ROWS, ["Exposure time (s)", *[0.5] * 12]],
     "trailing operator": [*ROWS, ["Operator", "JM"]],
     "trailing date": [*ROWS, ["Exported", "2024-03-01", "12:00"]],
     "trailing date first": [*COLUMNS, ["2024-03-01 12:00", "exported"]],
@@ -84,6 +85,9 @@ CURVES = {
     "long preamble": [*([f"Setting {i}", 1.5 * i] for i in range(60)), "", *COLUMNS],
     "preamble with a lone quote": ['Cuvette: 0.4" quartz', *ROWS],
     "preamble with other separators": ["Date: 1,2,2024", "Range: 400.0, 427.5", text(COLUMNS, ";", ",")],
+    "axis last": [row[::-1] for row in curve_columns(replace(D, ids=D.ids[::-1], curves=D.curves[::-1]))],
+    "pixel before the axis": with_column(COLUMNS, 0, "Pixel", range(12)),
+    "remarks beside the points": with_column(COLUMNS, 6, "Remarks", ["lamp changed", *[""] * 11]),
     "pairs of columns": paired_columns(),
 }
 
@@ -96,6 +100,7 @@ WEIGHT_FORMS = {
     "row of units": [WEIGHTS[0], ["", "g/L", "g/L"], *WEIGHTS[1:]],
     "row of totals": [*WEIGHTS, ["Total", *D.weights.sum(axis=0).tolist()]],
     "per cent signs": [WEIGHTS[0], *([row[0], *(f"{100 * x:.2f}%" for x in row[1:])] for row in WEIGHTS[1:])],
+    "ids forced to be text": [WEIGHTS[0], *([f'="{row[0]}"', *row[1:]] for row in WEIGHTS[1:])],
     "invisible characters": [WEIGHTS[0], *([f"\u200b{row[0]}\xa0", *row[1:]] for row in WEIGHTS[1:])],
     "a sheet among others": {"About": ["Weighed on Monday"], "Data": WEIGHTS, "Empty": []},
 }
@@ -209,6 +214,18 @@ def test_whole_numbers_everywhere(tmp_path):
     data.ids = ["1", "2", "3", "4", "5"]
     for table in (curve_rows, curve_columns):
         assert_same(read(tmp_path, data, table(data)), data)
+
+
+def test_whole_numbers_in_a_folder_are_two_columns(tmp_path):
+    data = replace(D, curves=(100 * D.curves).round(), axis=np.arange(400.0, 412))
+    folder = save_folder(tmp_path / "run", data, text)
+    assert_same(read_mixtures(folder, save(tmp_path / "weights.csv", WEIGHTS)), data)
+
+
+def test_one_column_of_fractions_with_decimal_commas(tmp_path):
+    data = make_data(names=["water"])
+    weights = text([["Resolution", 0.5], *(row[1:] for row in weight_rows(data)), "Signed, JM"], ";", ",")
+    assert_same(read(tmp_path, data, weights=weights), data)
 
 
 def test_clock_times_become_hours(tmp_path):

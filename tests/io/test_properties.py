@@ -74,7 +74,7 @@ def styles(draw, workbooks=True):
 
 @st.composite
 def weight_tables(draw, data):
-    header, *rows = forms.weight_rows(data, draw(st.sampled_from(["sample", "ID", "Probe", "Lot"])))
+    header, *rows = forms.weight_rows(data, draw(st.sampled_from(["sample", "ID", "Probe", "Flask"])))
     respell = draw(st.sampled_from([str, str.upper, str.lower, " {} ".format]))
     table = [header, *([respell(row[0]), *row[1:]] for row in draw(st.permutations(rows)))]
     return forms.transpose(table) if draw(st.booleans()) else table
@@ -110,8 +110,7 @@ def test_tables_without_ids_are_right_or_refused_as_square(data, spell_curves, s
     try:
         reading = read_in_new_folder(data, curves, spell_weights([row[1:] for row in forms.weight_rows(data)]))
     except ValueError as error:
-        square = len(data.curves) == len(data.axis) and "--samples-in" in str(error)
-        assert square or (len(data.names) == 1 and "--decimal" in str(error))
+        assert len(data.curves) == len(data.axis) and "--samples-in" in str(error)
     else:
         forms.assert_same(reading, data, axis=has_axis)
         assert "by position" in str(reading)

@@ -83,11 +83,13 @@ def test_damaged_curves(tmp_path, case):
 
 BAD_WEIGHTS = {
     "blank": (edited(WEIGHTS, 2, 1, ""), "line 3, column 2", "write 0"),
+    "text in the first row": (edited(WEIGHTS, 1, 1, "about 2"), "line 2, column 2", "'about 2'"),
     "below a limit": (edited(WEIGHTS, 2, 1, "<0.01"), "line 3, column 2", "'<0.01'"),
     "units in every cell": ([WEIGHTS[0], *([*row[:2], f"{row[2]} mg"] for row in WEIGHTS[1:])], "line 2, column 3"),
     "empty component": ([[*WEIGHTS[0], "C"], *WEIGHTS[1:]], "line 2, column 4", "missing"),
     "same name twice": (edited(WEIGHTS, 0, 2, "a"), "line 1, column 3", "two components"),
     "unquoted decimal commas": (text(WEIGHTS).replace(".", ","), "line 1", "semicolons"),
+    "one number or two": ("1,5\n2,25\n3,5\n1,75\n4,5\n", "line 1", "--decimal comma"),
     "one sample short": ([row[1:] for row in WEIGHTS[:-1]], "5 curves", "4 samples"),
 }
 
@@ -154,6 +156,22 @@ def test_ignoring_a_numbered_sample_keeps_the_point_of_that_number(tmp_path, tab
 
 def test_a_mistyped_name_to_ignore(tmp_path):
     assert "'S33'" in refusal(tmp_path, D, ignore=["S33"])
+
+
+@pytest.mark.parametrize("row", [1, 5])
+def test_a_half_empty_row_at_either_end_is_reported_as_such(tmp_path, row):
+    data = replace(D, ids=["apple", "pear", "plum", "fig", "quince"])
+    message = refusal(tmp_path, data, weights=edited(weight_rows(data), row, 2, ""))
+    assert f"line {row + 1}, column 3: a value is missing" in message
+
+
+def test_numeric_ids_under_an_unfamiliar_name_never_become_a_component(tmp_path):
+    data = replace(D, ids=[1101, 1205, 1309, 1412, 1517])
+    weights = weight_rows(data, "Flask")
+    assert "'1518'" in refusal(tmp_path, data, weights=edited(weights, 5, 0, 1518))
+    curves = [row[1:] for row in ROWS]
+    assert '--id-column "Flask"' in refusal(tmp_path, data, curves, weights)
+    assert_same(read(tmp_path, data, curves, weights, id_column="flask"), data)
 
 
 def test_swapped_files(tmp_path):

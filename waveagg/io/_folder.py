@@ -104,7 +104,7 @@ def read_folder(folder: Folder, rows: list[int], options: Options, notes: list[s
 
 
 def _read_file(path: Path, options: Options, notes: list[str]) -> Curves:
-    table = read_table(path, "curves", options)
+    table = read_table(path, "curves", options, one_sample=True)
     notes += table.sheet.notes
     numbers = table.kinds >= INTEGER
     columns = np.flatnonzero(numbers.any(axis=0))

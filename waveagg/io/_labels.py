@@ -15,12 +15,15 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 # DAMAGED_NUMBER, TOTAL and AXIS are searched for in a label. The others must match all of it.
 ID = re.compile(
-    r"(?:(?:sample|mix(?:ture)?|specimen|curve|spectrum|well|run|file|probe|muestra|amostra|[ée]chantillon)s?)?"
+    r"(?:(?:sample|mix(?:ture)?|specimen|curve|spectrum|well|run|file|vial|tube|lot|batch|subject|patient"
+    r"|probe|muestra|amostra|campione|[ée]chantillon)s?)?"
     r"[ _.-]*(?:ids?|names?|no|nr|n°|number|code|label|index|#|unnamed: 0)?\.?",
     re.IGNORECASE,
 )
 SUMMARY = re.compile(
-    r"(?:(?:grand )?totals?|sum|summe|gesamt|mean|average|median|sd|std|stdev|min|max):?", re.IGNORECASE
+    r"(?:(?:grand )?totals?|sum|summe|gesamt|mean|average|median|sd|std|stdev|min|max):?"
+    r"|(?:integration|exposure|acquisition) time\b.*|exported\b.*",
+    re.IGNORECASE,
 )
 REMARK = re.compile(r"notes?|comments?|remarks?|metadata", re.IGNORECASE)
 DATE = re.compile(r"(?:\d{1,4}[-/.]\d\d?[-/.]\d{2,4}[ T]?)(?:\d\d?:[\d:.]+(?: ?[AP]M)?)?")
@@ -49,6 +52,7 @@ def tidy(text: str) -> str:
 def key(label: str) -> str:
     """Return what two spellings of one label share. A spreadsheet turns 007 into 7, or 7.0."""
     text = "".join(unicodedata.normalize("NFKC", label).casefold().split())
+    text = text.removeprefix('="').strip("'\"") or text  # ways of telling a spreadsheet that it is text
     whole = _WHOLE.fullmatch(text)
     return whole[1] if whole else text
 

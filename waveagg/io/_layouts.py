@@ -21,7 +21,7 @@ class Layout:
     """One reading of a table, turned so that samples are rows.
 
     ``head`` is the row of axis values or component names over ``block``, and ``ids`` the column beside it.
-    A reading that is not ``likely`` counts only if its ids are exactly those of the other file.
+    A reading that is not ``likely`` counts only if the other file bears out its ids.
     ``suffix`` is cut from each id, and ``ignored`` lists what the user left out.
     """
 
@@ -143,7 +143,8 @@ def _has_index_before_axis(grid: Grid) -> bool:
         return False
     corner, name = grid[:2, 0].labels
     second = _axis.positions(grid[1, 1:]).known
-    if not (_labels.ID.fullmatch(corner) and _axis.is_ordered(second)):
+    counter = _labels.ID.fullmatch(corner) or _labels.key(corner) in ("pixel", "point", "channel")
+    if not (counter and _axis.is_ordered(second)):
         return False
     return bool(_labels.AXIS.search(name)) or (_axis.is_even(second) and not _others_ordered(grid[1:, :]))
 
@@ -319,5 +320,7 @@ def _beside_weights(head: Grid | None, body: Grid, options: Options) -> np.ndarr
         elif not (column.kinds >= INTEGER).any():
             aside[j] = (column.kinds == WORD).any() and not _amounts(column)
         elif name is not None and _labels.ID.fullmatch(name):
-            aside[j] = _distinct_integers(column) and (bool(name) or j == 0)
+            # NO is also nitric oxide.
+            numbers = _labels.is_counter(column.labels) if name == "NO" else _distinct_integers(column)
+            aside[j] = numbers and (bool(name) or j == 0)
     return aside

@@ -36,7 +36,7 @@ _NOTHING, _SAME_COUNT, _SOME_IDS, _ALL_IDS = range(4)
 def choose(curves: list[Curves], weights: list[Layout]) -> tuple[Curves, Layout]:
     """Return the pair of readings that agree best, or refuse if the files allow two orientations."""
     graded = [(_agreement(c, w, curves), c, w) for c, w in product(curves, weights)]
-    graded = [(grade, c, w) for grade, c, w in graded if grade == _ALL_IDS or (c.likely and w.likely)] or graded
+    graded = [each for each in graded if _credible(*each)] or graded
     best = max(grade for grade, _, _ in graded)
     pairs = [(c, w) for grade, c, w in graded if grade == best]
     if best == _NOTHING:
@@ -62,6 +62,11 @@ def choose(curves: list[Curves], weights: list[Layout]) -> tuple[Curves, Layout]
             "Pass --axis first or --axis none."
         )
     return pairs[0]
+
+
+def _credible(grade: int, curves: Samples, weights: Samples) -> bool:
+    """An unlikely reading counts only if most of its ids are in the other file."""
+    return (curves.likely and weights.likely) or (grade >= _SOME_IDS and _shared(curves, weights) > 0.6)
 
 
 def _shared(curves: Samples, weights: Samples) -> float:
@@ -106,7 +111,9 @@ def pair_up(curves: Samples, weights: Layout, options: Options, notes: list[str]
         if (rows := [i for key, i in own.items() if key not in other])
     ]
     if lone and (options.match != "common" or unrelated):
-        remedy = "--match position to pair them in order" if unrelated else "--match common to use the samples in both"
+        remedies = ["--match common to use the samples in both"] * (not unrelated)
+        remedies += ["--match position to pair them in order"] * (unrelated or curves.count == weights.count)
+        remedy = ", or ".join(remedies)
         if curves.orientation == "files":
             remedy += ", or --id-pattern to pick the id out of each file name, as 'run_(.+)_raw' does"
         raise ValueError(

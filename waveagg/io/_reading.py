@@ -14,6 +14,7 @@ from ._curves import Curves
 from ._folder import Folder, list_folder, read_folder
 from ._grid import Grid
 from ._layouts import Layout, layouts
+from ._numbers import read_numbers
 from ._options import Options
 from ._sources import read_table
 
@@ -139,6 +140,8 @@ def read_mixtures(curves: FilePath, weights: FilePath, **options: Any) -> Readin
     try:
         curve_rows, weight_rows, matched_by = _matching.pair_up(samples, layout, settings, notes)
     except ValueError as error:
+        _refuse_lost_row(samples, layout)
+        _refuse_lost_row(layout, samples)
         if layout.block.shape[1] > max(layout.count, MIN_POINTS):
             raise ValueError(f"{error} Or are the files swapped? The curves come first.") from None
         raise
@@ -287,6 +290,18 @@ def _refuse_lost_header(samples: Layout | Folder, weights: Layout, options: Opti
                 f"{line.at()}: this line holds the sample ids, but not one to a column. Put names that contain "
                 "spaces in quotation marks, or pass --match position to pair curves and weights in order."
             )
+
+
+def _refuse_lost_row(own: Layout | Folder, other: Layout | Folder) -> None:
+    """Point to a sample whose row has so few numbers that it was taken for a remark."""
+    if isinstance(own, Folder) or own.ids is None or own.orientation != "rows":
+        return
+    missing = set(other.keys or ()) - set(own.keys or ())
+    labels = Grid(own.block.sheet, own.block.sheet.skipped, own.ids.columns)
+    for i, label in enumerate(labels.labels):
+        if label and _labels.key(label) in missing:
+            row = Grid(own.block.sheet, labels.rows[i : i + 1], own.block.columns)
+            read_numbers(row, None, [], "Correct it, or leave the sample out with --match common.")
 
 
 def _axis_notes(curves: Curves) -> list[str]:

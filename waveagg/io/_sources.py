@@ -6,9 +6,9 @@ from pathlib import Path
 from .._checks import MIN_POINTS
 from . import _labels, _limits
 from ._cells import INTEGER
+from ._columns import tidy_columns
 from ._grid import Grid, Sheet
 from ._options import Options
-from ._pairs import merge_axes
 from ._table import find_table
 from ._text import read_text
 from ._workbook import read_workbook
@@ -19,20 +19,20 @@ _SHEET_NAMES = {
 }
 
 
-def read_table(path: Path, role: str, options: Options, books: dict | None = None) -> Grid:
+def read_table(path: Path, role: str, options: Options, books: dict | None = None, *, one_sample: bool = False) -> Grid:
     """Return the table of "curves" or of "weights". Pass ``books`` when one file holds both, to load it once."""
     name, skip = getattr(options, f"{role}_sheet"), getattr(options, f"{role}_skip")
-    sheets = (books or {}).get((name, skip)) or _load(path, options, name, skip)
+    sheets = (books or {}).get((name, skip)) or _load(path, options, name, skip, one_sample)
     if books is not None:
         if "" in sheets and not options.components:
             raise ValueError(f"{path} is given for both curves and weights. Name its weights with --components.")
         books[name, skip] = sheets
     title = _choose_sheet(path, sheets, role, options, shared=books is not None)
     table = find_table(sheets[title], f"--{role}-skip")
-    return merge_axes(table) if role == "curves" and options.samples_in != "rows" else table
+    return tidy_columns(table) if role == "curves" and options.samples_in != "rows" and not one_sample else table
 
 
-def _load(path: Path, options: Options, name: str | None, skip: int) -> dict[str, Sheet]:
+def _load(path: Path, options: Options, name: str | None, skip: int, one_sample: bool) -> dict[str, Sheet]:
     if path.is_dir():
         raise ValueError(f"{path} is a folder. Give the curves first, then one file of weights.")
     _limits.check(path, size=path.stat().st_size)
@@ -48,7 +48,7 @@ def _load(path: Path, options: Options, name: str | None, skip: int) -> dict[str
 
         if start == b"PK\x03\x04":
             return read_workbook(content(), str(path), name, skip)
-        return {"": read_text(content(), str(path), options, skip)}
+        return {"": read_text(content(), str(path), options, skip, several_columns=one_sample)}
 
 
 def _choose_sheet(path: Path, sheets: dict[str, Sheet], role: str, options: Options, shared: bool) -> str:

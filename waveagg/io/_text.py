@@ -14,12 +14,14 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
 # Between spaces, a name keeps its quoted spaces and a unit that follows it.
 _TOKEN = re.compile(r'"((?:[^"]|"")*)"(?!\S)|([^ \t\n]+(?: \([^()]*\)| \[[^\[\]]*\]| [nµ]m\b| cm-1\b)?)')
 _CORNER = re.compile(r"\s*(sample (?:id|name|no\.?|number)|(?:raman|chemical) shift|wave (?:length|number))\b", re.I)
+_TWO_WHOLE = re.compile(r"\s*-?\d+,\d+\s*")
+_TWO_CELLS = re.compile(r"(?![^,]*[;\t ]\d+,\d)[^,]*,[^,]*")
 _WIDE_GAP = re.compile(r" {2,}|\t")
 _SETTING = re.compile(r"\s*(?:#\s(?!\d+[,;\t])|[^\d,;\t]*[:=]\s)")
 
 
-def read_text(data: bytes, source: str, options: Options, skip: int) -> Sheet:
-    """Return the cells of a text file, after its first ``skip`` lines."""
+def read_text(data: bytes, source: str, options: Options, skip: int, several_columns: bool) -> Sheet:
+    """Return the cells of a text file, after its first ``skip`` lines. It may be known to have several columns."""
     notes: list[str] = []
     _limits.check(source, rows=max(data.count(b"\n"), data.count(b"\r")))
     lines = read_lines(data, source, options.encoding, notes)
@@ -28,7 +30,9 @@ def read_text(data: bytes, source: str, options: Options, skip: int) -> Sheet:
     # Blanking, not removing, keeps the line numbers true.
     skip = min(max(skip, bool(declared)), len(lines))
     lines[:skip] = [""] * skip
-    separator = declared[1] if declared else _separator(lines, source, options)
+    separator = declared[1] if declared else _separator(lines, options)
+    if separator == "," and not (declared or options.separator == "comma" or several_columns):
+        separator = ";" if _one_column(lines, source, options.decimal) else ","
     cells = 0
     for line in lines:
         cells += len(line.split()) if separator == " " else line.count(separator)
@@ -82,7 +86,7 @@ def _words(line: str) -> list[str]:
     return [f"# {words[1]}", *words[2:]] if words[:1] == ["#"] and words[1:] else words
 
 
-def _separator(lines: list[str], source: str, options: Options) -> str:
+def _separator(lines: list[str], options: Options) -> str:
     """Choose the separator under which the most digits fall in numbers, in rows of one length."""
     filled = [line for line in lines if line.strip()]
     sample = [line[:2000].strip() for line in filled[:: len(filled) // 60 + 1] if not _SETTING.match(line)]
@@ -94,11 +98,7 @@ def _separator(lines: list[str], source: str, options: Options) -> str:
     if best == " ":
         # Spaces also free the digits of ids such as "Mix 12", which proves nothing against a tab.
         best = next((s for s in "\t;|" if scores[s] > scores[" "] / 4), best)
-    if not scores[best]:
-        return ";"  # one column
-    if best == "," and _one_column(filled, source, options.decimal):
-        return ";"
-    return best
+    return best if scores[best] else ";"  # any will do for one column
 
 
 def _score(sample: list[str], separator: str) -> int:
@@ -114,13 +114,19 @@ def _score(sample: list[str], separator: str) -> int:
 
 def _one_column(lines: list[str], source: str, decimal: str | None) -> bool:
     """Tell whether lines such as 0,25 hold one number, and not two."""
-    split = (line.strip() for line in lines if "," in line and not _SETTING.match(line))
-    if not all(re.fullmatch(r"-?\d+,\d+", line) for line in split):
+    found = [i for i, line in enumerate(lines) if _TWO_WHOLE.fullmatch(line)]
+    if len(found) < 2:
         return False
+    inside = (line for line in lines[found[0] : found[-1]] if "," in line and not _SETTING.match(line))
+    above = next((line for line in reversed(lines[: found[0]]) if line.strip()), "")
+    after = "".join(lines[found[-1] + 1 : found[-1] + 2])
+    if not all(map(_TWO_WHOLE.fullmatch, inside)) or _TWO_CELLS.fullmatch(above) or re.match(r"[-\d.]+,", after):
+        return False
+    if all(lines[i].strip().startswith("0,") for i in found):
+        return decimal != "point"
     if decimal is None:
-        number, line = next((i, line) for i, line in enumerate(lines, 1) if re.fullmatch(r"\s*-?\d+,\d+\s*", line))
         raise ValueError(
-            f"{source}, data row {number}: '{line.strip()}' could be one number or two. Pass --decimal comma "
-            "for one, or --decimal point for two."
+            f"{source}, line {found[0] + 1}: '{lines[found[0]].strip()}' could be one number or two. Pass "
+            "--decimal comma for one, or --decimal point for two."
         )
     return decimal == "comma"

@@ -35,8 +35,7 @@ def from_layout(layout: Layout, rows: list[int], options: Options, notes: list[s
     remedy = "Correct it (write 0 for an absent component), or leave a sample or column out with --ignore NAME."
     values, _ = read_numbers(block, options.decimal, notes, remedy)
     if not options.components and len(names) > 1:
-        counts = np.array_equal(np.diff(np.sort(values[:, 0])), np.ones(len(values) - 1))
-        if layout.ids is None and len(values) > 3 and counts and (block.kinds[:, 0] == INTEGER).all():
+        if layout.ids is None and (block.kinds[:, 0] == INTEGER).all() and _first_may_be_ids(values):
             raise ValueError(
                 f"{head.at()}: {_labels.quote(names[0])} could be a component or the samples' numbers. Pass "
                 f'--id-column "{names[0]}", or name all the components with --components.'
@@ -67,6 +66,13 @@ def _chosen(layout: Layout, names: list[str], options: Options) -> list[int]:
             )
         columns.append(j)
     return columns
+
+
+def _first_may_be_ids(values: Array) -> bool:
+    """Tell whether a first column of whole numbers counts up, or holds codes that are unlike the other columns."""
+    steps = np.diff(np.sort(values[:, 0]))
+    codes = steps.all() and values[:, 0].min() >= 100 and (values[:, 1:] % 1).any(axis=0).all()
+    return len(values) > 3 and bool(codes or (steps == 1).all())
 
 
 def _refuse_total(head: Grid, names: list[str], totals: Iterable[object], reason: str) -> None:

@@ -1,15 +1,42 @@
-"""Tables in which each sample has two columns: its own copy of the axis, and its values."""
+"""Bring a table with one curve a column to the usual form: the axis first, and nothing but curves after it."""
 
 import numpy as np
 
 from .._checks import MIN_POINTS
 from . import _axis, _labels
-from ._cells import INTEGER
+from ._cells import INTEGER, WORD
 from ._grid import Grid
 
 
-def merge_axes(table: Grid) -> Grid:
-    """Return such a table with one axis, and any other table as it is."""
+def tidy_columns(table: Grid) -> Grid:
+    """Return such a table in the usual form, and any other table as it is."""
+    table = _merge_axes(table)
+    if table.shape[0] <= MIN_POINTS:
+        return table
+    names, numeric = table[0, :].labels, (table.kinds[1:] >= INTEGER).any(axis=0)
+    remarks = np.array([bool(_labels.REMARK.fullmatch(name)) for name in names]) & ~numeric
+    if remarks.any() and not remarks.all():
+        table.sheet.notes.append(f"{table.source}: skipped the column {_labels.quote(names[remarks.argmax()])}.")
+        table = table[:, ~remarks]
+    return _axis_first(table)
+
+
+def _axis_first(table: Grid) -> Grid:
+    """Move a column that is named and ordered like an axis to the front, unless the first one is ordered too."""
+
+    def ordered(j: int) -> bool:
+        return _axis.is_ordered(_axis.positions(table[1:, j].T).values)
+
+    named = [j for j, name in enumerate(table[0, :].labels) if _labels.AXIS.search(name)]
+    if len(named) != 1 or (table.kinds[1:, 0] == WORD).any() or not ordered(named[0]) or ordered(0):
+        return table
+    if (table.kinds[0] >= INTEGER).sum() >= MIN_POINTS:  # the header may be the axis, and this column a setting
+        return table
+    return table[:, np.r_[named, np.delete(np.arange(table.shape[1]), named)]]
+
+
+def _merge_axes(table: Grid) -> Grid:
+    """Keep one axis where each sample has two columns: its own copy of the axis, and its values."""
     if table.shape[1] < 4 or table.shape[1] % 2 or table.shape[0] < MIN_POINTS:
         return table
     has_header = table.kinds[0, 0] < INTEGER
