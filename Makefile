@@ -9,24 +9,23 @@ export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 export MKL_NUM_THREADS := 1
 
-.PHONY: book test lint student-test browser-test package-test binder-test library-test student refresh lab data install clean
+.PHONY: book test lint slow-test browser-test package-test binder-test library-test student refresh lab data install clean
 
 book: install
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
 # A notebook's cells share a kernel, so each file stays in one process. The slowest files come first.
 test: lint
-	$(BIN)/pytest -q -n $(JOBS) --dist loadfile --no-loadscope-reorder --nbval --nbval-current-env \
-	  -m "not student_run" tests book
+	$(BIN)/pytest -q -n $(JOBS) --dist loadfile --no-loadscope-reorder --nbval --nbval-current-env -m "not slow" tests book
 
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# `make test` runs one chapter of the student edition, and this runs the rest.
-student-test: install
-	$(BIN)/pytest -q -n $(JOBS) -m student_run tests/book/test_student.py
+# What `make test` has no time for: most chapters of the student edition, and most trial builds.
+slow-test: install
+	$(BIN)/pytest -q -n $(JOBS) -m slow
 
 # Needs Chromium, and the site that `make book` builds.
 browser-test: install

@@ -2,6 +2,7 @@
 
 The environment comes from runtime.txt and requirements.txt and nothing else, so installing needs the network.
 Each chapter starts with empty numba and matplotlib caches, as it does in a new Binder instance.
+The time limit is on CPU seconds, which other work on the machine does not inflate.
 """
 
 import argparse
@@ -65,7 +66,7 @@ def main():
                 print(f"| {chapter.stem} | | | | skipped: {reason} |")
                 continue
             ran, wall, cpu, memory = measure(tools, chapter)
-            verdict = "failed" if not ran else "over budget" if wall > MAX_SECONDS or memory > MAX_MEGABYTES else "ok"
+            verdict = "failed" if not ran else "over budget" if cpu > MAX_SECONDS or memory > MAX_MEGABYTES else "ok"
             failed |= verdict != "ok"
             print(f"| {chapter.stem} | {wall:.0f} | {cpu:.0f} | {memory:.0f} | {verdict} |", flush=True)
     return int(failed)

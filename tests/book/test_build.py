@@ -68,6 +68,7 @@ def test_build_with_the_workflows_address(tiny):
     assert "https://github.com/owner/name/blob/trunk/book/index.ipynb" in page(tiny)
 
 
+@pytest.mark.slow
 def test_build_with_the_setting(tiny):
     config = yaml.safe_load((tiny / "_config.yml").read_text())
     config["repository"] = {"url": "https://github.com/lab/book.git", "branch": "main"}
@@ -79,6 +80,7 @@ def test_build_with_the_setting(tiny):
     assert "a/fork" not in page(tiny)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("source", "message"), [("1 / 0", "ZeroDivisionError"), ("import warnings; warnings.warn('odd')", "stderr")]
 )
@@ -104,6 +106,7 @@ def test_a_malformed_address_is_refused(url):
         repository.theme_options(url, "main", {})
 
 
+@pytest.mark.slow
 def test_nbval_fails_on_a_changed_number_until_it_is_refreshed(tiny):
     nbval = ("-m", "pytest", "-ra", "--nbval", "--nbval-current-env", "book")
     status, log = run(tiny, *nbval)

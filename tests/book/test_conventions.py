@@ -18,7 +18,8 @@ PAGES = sorted(notebooks.BOOK.glob("reference/*.md"))
 def test_notebook(path):
     notebook = notebooks.read(path)
     nbformat.validate(notebook)
-    assert conventions.problems(notebook, path) == []
+    problems = conventions.problems(notebook, path)
+    assert not problems, "\n".join(problems)
     stored = nbformat.writes(notebook)
     notebooks.tidy(notebook)
     assert nbformat.writes(notebook) == stored, "run make refresh"

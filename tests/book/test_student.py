@@ -24,7 +24,7 @@ def lines(cells):
     return {line.strip() for cell in cells for line in cell.source.splitlines()}
 
 
-@pytest.mark.parametrize("name", [NAMES[0], *(pytest.param(name, marks=pytest.mark.student_run) for name in NAMES[1:])])
+@pytest.mark.parametrize("name", [NAMES[0], *(pytest.param(name, marks=pytest.mark.slow) for name in NAMES[1:])])
 def test_runs_and_every_check_fails_on_its_blank(edition, name):
     notebook = notebooks.read(edition / name)
     if reason := notebooks.reason_to_skip(notebook):
