@@ -9,6 +9,7 @@ A second pass would have to divide Monte Carlo estimates by a strong prior, and 
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._checks import Array
 from ..shrinkage._joint import shrink_jointly
@@ -33,9 +34,9 @@ def learn_prior(chains: PooledChains) -> None:
     chains.warm_up(4)
 
 
-def _rounded(values: Array) -> Array:
+def _rounded(values: NDArray[np.floating]) -> Array:
     """Drop the last digits, which differ between processors and would send the chains down different paths."""
-    return np.round(values * 32) / 32
+    return np.round(32 * values.astype(float)) / 32
 
 
 def divide(mean: Array, variance: Array, sites: Array, covariance: Array) -> tuple[Array, Array]:
