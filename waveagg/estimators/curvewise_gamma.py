@@ -22,7 +22,7 @@ class CurvewiseGamma(PosteriorEstimator):
     """Take the posterior mean of each curve under known Gamma noise, then regress on the weights.
 
     The defaults converge, and do not depend on the curves' units or offset. :meth:`as_published` has the paper's
-    settings, whose chains barely move. A fit that has not converged raises a :class:`waveagg.ConvergenceWarning`.
+    settings, whose chains mix poorly. A fit that has not converged raises a :class:`waveagg.ConvergenceWarning`.
 
     The time grows as N M³ with RAM, so the method suits short curves. :class:`waveagg.PooledGamma` is faster and more
     accurate.

@@ -20,8 +20,6 @@ from .._checks import Array
 from . import _simd as simd
 from ._simd import LANES, load, store
 
-_inline = njit(error_model="numpy", forceinline=True, _nrt=False, no_cpython_wrapper=True)
-
 # A step looks this far around the current value, in addition to several gaps.
 _WINDOW = 32.0
 # After so many rejections the bracket is narrower than rounding, and the coefficient stays.
@@ -61,7 +59,7 @@ def sparse_rows(matrix: Array) -> tuple[Array, NDArray[np.int64], NDArray[np.int
     return simd.padded(blocks[rows, columns]), columns * LANES, np.searchsorted(rows, np.arange(len(matrix) + 1))
 
 
-@_inline
+@simd.inline
 def _reach(target: Target, j: int, errors: Array, ratios: Array) -> tuple[float, float]:
     """Return how far θ_j can fall and rise. A change δ multiplies the errors by 1 - δ · ``ratios``, which this sets."""
     down = up = simd.full(1e-300)
@@ -72,7 +70,7 @@ def _reach(target: Target, j: int, errors: Array, ratios: Array) -> tuple[float,
     return 1 / simd.largest(down), 1 / simd.largest(up)
 
 
-@_inline
+@simd.inline
 def _log_ratio(target: Target, j: int, ratios: Array, old: float, new: float) -> float:
     """Return the change in the log of likelihood times slab when θ_j goes from ``old`` to ``new``."""
     logs = simd.full(0.0)
@@ -86,7 +84,7 @@ def _log_ratio(target: Target, j: int, ratios: Array, old: float, new: float) ->
     return (target.shape - 1) * simd.last(simd.cumsum(logs)) + (new - old) * target.slopes[j] + prior
 
 
-@_inline
+@simd.inline
 def _slice_step(
     target: Target, replica: int, j: int, old: float, errors: Array, ratios: Array, rng: np.random.Generator
 ) -> tuple[float, float]:
@@ -115,7 +113,7 @@ def _slice_step(
     return old, 0.0
 
 
-@_inline
+@simd.inline
 def _sweep(target: Target, state: State, replica: int, rng: np.random.Generator) -> int:
     """Update each coefficient of one replica in turn, and return how many changed."""
     row, moved = state.order[replica], 0
@@ -132,7 +130,7 @@ def _sweep(target: Target, state: State, replica: int, rng: np.random.Generator)
     return moved
 
 
-@_inline
+@simd.inline
 def _swap(target: Target, state: State, replica: int, rng: np.random.Generator) -> None:
     """Propose that a replica and the next exchange their states."""
     a, b = state.order[replica], state.order[replica + 1]

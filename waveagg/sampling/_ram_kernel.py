@@ -14,15 +14,11 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from .._checks import Array
 from . import _simd as simd
 from ._simd import LANES, load, store
 from .metropolis import ACCEPTANCE_GRID
-
-# Without reference counting (_nrt), passing arrays between these functions is free. None of them allocates.
-_inline = njit(error_model="numpy", forceinline=True, _nrt=False, no_cpython_wrapper=True)
 
 
 class Target(NamedTuple):
@@ -76,7 +72,7 @@ def new_state(theta: Array, errors: Array, scale: float, log_errors: bool) -> St
     )
 
 
-@_inline
+@simd.inline
 def draw_batch(key: np.uint64, batch: int, n_points: int, normals: Array, uniforms: Array) -> None:
     """Fill in the random numbers of 16 steps, by the Box-Muller method. They depend on the arguments alone."""
     position = batch * (len(normals) + LANES)
@@ -96,7 +92,7 @@ def draw_batch(key: np.uint64, batch: int, n_points: int, normals: Array, unifor
             normals[row * size + i] = 0.0
 
 
-@_inline
+@simd.inline
 def _panel_times(matrix: Array, row: int, x: Array) -> Any:
     """Return 16 entries, from ``row`` on, of a matrix times x. Four sums keep the adders busy."""
     a = b = c = d = simd.full(0.0)
@@ -110,7 +106,7 @@ def _panel_times(matrix: Array, row: int, x: Array) -> Any:
     return (a + b) + (c + d)
 
 
-@_inline
+@simd.inline
 def _propose(target: Target, state: State) -> float:
     """Add ``step`` to the state, into the ``new`` arrays, and return the log density there up to a constant."""
     size, terms = len(state.theta), simd.full(0.0)
@@ -141,7 +137,7 @@ def _propose(target: Target, state: State) -> float:
     return simd.last(simd.cumsum(terms - 2.0 * simd.log(product)))
 
 
-@_inline
+@simd.inline
 def _adapt(state: State, row: int, change: float) -> None:
     """Update g, and leave T's update in ``gains``, for the normals from ``row`` on."""
     size, norm = len(state.theta), 0.0
@@ -159,7 +155,7 @@ def _adapt(state: State, row: int, change: float) -> None:
         store(state.diagonal, i, g * simd.sqrt(s / (s - c * u * u)))
 
 
-@_inline
+@simd.inline
 def _update_and_multiply(state: State, row: int) -> None:
     """Apply the pending update to T, and set ``step`` to S u for the normals from ``row`` on."""
     size = len(state.theta)
@@ -177,7 +173,7 @@ def _update_and_multiply(state: State, row: int) -> None:
         store(state.step, i, step)
 
 
-@njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+@simd.jit(cache=True, nogil=True, error_model="numpy", _nrt=False)
 def advance(
     target: Target,
     state: State,

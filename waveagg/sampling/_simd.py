@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import njit, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import ArrayLike
@@ -22,6 +22,12 @@ from numpy.typing import ArrayLike
 from .._checks import Array
 
 LANES = 16
+
+# numba's type stubs lack its low-level options, and count an intrinsic's hidden first argument.
+jit: Any = njit
+_intrinsic: Any = intrinsic
+# For a kernel's parts, which must not allocate. Without reference counting (_nrt), passing arrays to them is free.
+inline = jit(error_model="numpy", forceinline=True, _nrt=False, no_cpython_wrapper=True)
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
 _WORDS = ir.VectorType(ir.IntType(64), LANES)
@@ -105,7 +111,7 @@ def _is_flat(array: Any) -> bool:
     return isinstance(array, types.Array) and array.layout == "C" and array.dtype == types.float64
 
 
-@intrinsic
+@_intrinsic
 def load(_: Any, array: Any, start: Any) -> Any:
     """Return ``array.flat[start : start + 16]``."""
 
@@ -115,7 +121,7 @@ def load(_: Any, array: Any, start: Any) -> Any:
     return (_vector(array, types.intp), generate) if _is_flat(array) else None
 
 
-@intrinsic
+@_intrinsic
 def store(_: Any, array: Any, start: Any, vector: Any) -> Any:
     """Set ``array.flat[start : start + 16]``."""
 

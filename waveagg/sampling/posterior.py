@@ -24,7 +24,7 @@ def log_likelihood(theta: ArrayLike, d: ArrayLike, matrix: ArrayLike, shape: flo
     d : array_like of shape (M,)
         The coefficients of the observed curve.
     matrix : array_like of shape (M, M)
-        The orthogonal W, such as :attr:`waveagg.WaveletTransform.matrix`.
+        The orthonormal W, such as :attr:`waveagg.WaveletTransform.matrix`.
     shape, rate : float
         The Gamma noise's a and b, above 0.
     """

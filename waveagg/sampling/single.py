@@ -39,7 +39,7 @@ def sample_posterior(
     coordinates : {"log", "wavelet"}
         Where RAM moves. "log" is the log of the errors, which has no boundary; chains start from dispersed draws of
         the noise. "wavelet" is θ itself, as published: errors start from Uniform(0.01, 2), S starts as I, and the
-        chains barely move once M is 32 or more.
+        chains mix slowly at M = 32 and barely move at 64.
     target_acceptance : float
         RAM's γ, in (0, 1). Raising it shortens the steps.
     n_chains : int
