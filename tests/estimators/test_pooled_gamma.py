@@ -125,6 +125,13 @@ def test_any_design(design, shape):
     assert coverage(model, truth) > 0.8
 
 
+def test_nearly_collinear_weights_get_wide_bands():
+    rng, truth = np.random.default_rng(5), peaks(64, 3)
+    share = rng.uniform(size=30)
+    weights = np.c_[share, share + 1e-3 * rng.uniform(size=30), 1 - share]
+    assert coverage(fit(weights @ truth + rng.gamma(2, 1, (30, 64)), weights, 2, 1), truth) > 0.85
+
+
 def test_predict_removes_the_noise_mean():
     data = mixtures()
     model = fit(data.curves, data.weights, 2, 1.5)

@@ -19,7 +19,7 @@ _WINDOW_DRAWS = 30
 _ACCEPT_POINT, _ACCEPT_NOISE = 0.25, 0.44
 # Thinning aims at this autocorrelation between kept draws, within these limits on the work for one draw.
 _AUTOCORRELATION = 0.3
-_MAX_ROUNDS, _MAX_SWEEPS = 200, 60
+_MAX_ROUNDS, _MAX_SWEEPS = 200, 200
 _ATTEMPTS = 4
 # Python sees Ctrl-C only between compiled calls, so each handles about this many errors.
 _ERRORS_PER_CALL = 2e8

@@ -25,7 +25,7 @@ from ._simd import LANES, full
 
 # Nothing here allocates, so reference counting (_nrt), which would cost more than the arithmetic, is off.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_inline = njit(forceinline=True, **_OPTIONS | {"no_cpython_wrapper": True})
+_inline = njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)  # type: ignore[call-overload]
 # An intrinsic is called without its first argument, which type checkers do not know.
 _intrinsic: Any = intrinsic
 

@@ -18,8 +18,8 @@ from .pooled import PooledChains
 
 # The prior's precision stays within these multiples of the site's: it is proper, and never overrules the data.
 _WEAKEST, _STRONGEST = 0.02, 50.0
-# Its mean stays within this many of its sds of the posterior mean. A remote prior would tilt a long tail far out.
-_REMOTEST = 2.0
+# The squared distance of its mean from the posterior mean, in its own sds, stays within about this much a component.
+_REMOTEST = 3.0
 
 
 def learn_prior(chains: PooledChains) -> None:
@@ -42,16 +42,19 @@ def _rounded(values: NDArray[np.floating]) -> Array:
 def divide(mean: Array, variance: Array, sites: Array, covariance: Array) -> tuple[Array, Array]:
     """Find the prior that turns ``sites``, with their error ``covariance``, into a posterior ``mean`` and ``variance``.
 
-    The covariance is (L, L) and the others (L, M). The prior is independent between components: the result is its
-    mean, (L, M), and its diagonal precision, (M, L, L).
+    The covariance is (L, L) and the others (L, M). Return the prior's mean, (L, M), and precision, (M, L, L).
     """
     information, scale, eye = np.linalg.inv(covariance), 1 / np.diag(covariance), np.eye(len(sites))
-    wanted = 1 / variance.T
-    pull = (information @ (mean - sites)).T
-    weakest = np.maximum(_WEAKEST * scale, (pull / _REMOTEST) ** 2)
-    precision = np.tile(scale, (sites.shape[1], 1))
+    diagonal = np.tile(scale, (sites.shape[1], 1))
     for _ in range(12):
-        reached = 1 / np.linalg.inv(information + precision[..., None] * eye).diagonal(axis1=1, axis2=2)
+        reached = np.linalg.inv(information + diagonal[..., None] * eye).diagonal(axis1=1, axis2=2)
         # Damped, since the components all move at once.
-        precision = np.maximum(np.minimum(precision + 0.7 * (wanted - reached), _STRONGEST * scale), weakest)
-    return mean + (pull / precision).T, precision[..., None] * eye
+        diagonal = np.clip(diagonal + 0.7 * (1 / variance.T - 1 / reached), _WEAKEST * scale, _STRONGEST * scale)
+
+    # A weak prior must lie far away to move the mean. Where it would, add some of the site's own precision, which is
+    # also the right shape when the weights are nearly collinear.
+    pull = (mean - sites).T @ information
+    distance, limit = (pull**2 / diagonal).sum(axis=1), _REMOTEST * len(sites)
+    share = (pull * (mean - sites).T).sum(axis=1) * (1 / limit - 1 / np.maximum(distance, limit))
+    precision = diagonal[..., None] * eye + share[:, None, None] * information
+    return mean + np.linalg.solve(precision, pull[..., None])[..., 0].T, precision
