@@ -286,13 +286,12 @@ def _about_weights(inflation: Array, names: list[str]) -> _Finding:
 
 
 def _choose_method(noise: _Noise) -> tuple[str, str]:
-    baseline = noise.baseline_share > _DOMINANT
+    if noise.baseline_share > _DOMINANT:
+        return "PooledShrinkage", "its bands allow for the baseline, but expect little gain over least squares"
     if noise.skewed and noise.skewness > 0:
-        if not (noise.correlated or noise.n_spikes or baseline or noise.outliers or noise.uneven):
+        if not (noise.correlated or noise.n_spikes or noise.outliers or noise.uneven):
             return "PooledGamma", "the noise is skewed and independent. It assumes that noise only ever adds"
         return "PooledShrinkage", "the noise is skewed, but is not the even, independent noise that PooledGamma needs"
-    if baseline:
-        return "PooledShrinkage", "its bands allow for the baseline, but expect little gain over least squares"
     if noise.n_spikes:
         return "PooledShrinkage", "it removes spikes before it smooths"
     return "PooledShrinkage", f"it suits symmetric noise, {'correlated or not' if noise.correlated else 'as here'}"

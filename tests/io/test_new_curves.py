@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.io.forms import curve_columns, curve_rows, make_data, read, save, save_folder, text
-from waveagg.io import read_curves
+from tests.io.forms import curve_columns, curve_rows, make_data, read, save, save_folder, text, weight_rows
+from waveagg.io import read_curves, read_mixtures
 
 D = make_data()
 
@@ -42,6 +42,18 @@ def test_without_ids_or_axis(tmp_path, spell, count):
 def test_a_folder(tmp_path):
     found = read_curves(save_folder(tmp_path / "new", D), read(tmp_path, D))
     np.testing.assert_array_equal(found.curves, D.curves)
+
+
+def test_one_more_file_from_the_same_instrument(tmp_path):
+    def spell(rows):
+        return [["Pixel", "nm", "Counts"], *([i, *row] for i, row in enumerate(rows))]
+
+    folder = save_folder(tmp_path / "run", D, spell)
+    like = read_mixtures(folder, save(tmp_path / "w.csv", weight_rows(D)), axis_column=2, value_column=3)
+    found = read_curves(folder / "S2.csv", like)
+    np.testing.assert_array_equal(found.curves, D.curves[[1]])
+    assert found.ids == ("S2",)
+    assert read_curves(save(tmp_path / "table.csv", curve_columns(D)), like).ids == tuple(D.ids)
 
 
 def test_curves_without_an_axis_follow_the_calibration_files_order(tmp_path):

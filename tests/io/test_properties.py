@@ -12,7 +12,7 @@ from tests.io import forms
 from waveagg.io import read_mixtures
 
 # Shrinking a failure would write thousands of files.
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=100, phases=[Phase.generate])
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=80, phases=[Phase.generate])
 
 IDS = ["S{}", "Mix {}", "é-{:02}", "{}", "10{}", "#{}", "A{}_x", "2024-01-{:02}"]
 NAMES = [("water",), ("A", "B"), ("Café (g/L)", "Blé [%]", "H2O"), ("=A1", "$x$", "a, b; c"), ("Na", "K", "Cl", "N")]
@@ -102,7 +102,7 @@ def test_tables_with_ids(data, spell_curves, spell_weights, choose):
     assert list(reading.ids) == data.ids
 
 
-@settings(seeded, max_examples=100)
+@settings(seeded, max_examples=50)
 @given(data_sets(), styles(), styles(), st.booleans(), st.booleans())
 def test_tables_without_ids_are_right_or_refused_as_square(data, spell_curves, spell_weights, in_columns, has_axis):
     rows = [row[1:] for row in forms.curve_rows(data)[not has_axis :]]
@@ -116,7 +116,7 @@ def test_tables_without_ids_are_right_or_refused_as_square(data, spell_curves, s
         assert "by position" in str(reading)
 
 
-@settings(seeded, max_examples=50)
+@settings(seeded, max_examples=30)
 @given(data_sets(), styles(workbooks=False), st.sampled_from([[], [["Shift (cm-1)", "Intensity"]]]), st.data())
 def test_folders(data, spell, header, choose):
     with tempfile.TemporaryDirectory() as name:

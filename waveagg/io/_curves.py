@@ -19,6 +19,7 @@ class Curves:
     axis: Array | None
     label: str = "point"
     descending: bool = False
+    columns: tuple[str, ...] = ()  # of each file, in a folder
 
 
 def ascending(values: Array, axis: Array, label: str) -> Curves:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -69,6 +69,15 @@ def list_folder(path: Path, options: Options, exclude: Collection[Path], notes: 
     return [Folder(str(path), paths, each, tuple(ignored)) for each in spellings]
 
 
+def as_sample(path: Path, like: Curves, options: Options) -> Folder | None:
+    """Return a lone file as a folder of one sample, if it has the columns of the files that ``like`` came from."""
+    try:
+        alike = like.columns and path.is_file() and _read_file(path, options, []).columns == like.columns
+    except ValueError:
+        return None  # it may yet be a table of curves
+    return Folder(str(path), [path], [_labels.tidy(path.stem)], ()) if alike else None
+
+
 def _natural(path: Path) -> list[tuple[int, str]]:
     """Sort S2 before S10."""
     parts = re.split(r"([0-9]+)", path.name.casefold())
@@ -100,7 +109,7 @@ def read_folder(folder: Folder, rows: list[int], options: Options, notes: list[s
         alike += bool(remarks)
     if alike > 1:
         notes.append(f"{folder.source}: {alike:,} more files also had lines skipped or text converted.")
-    return Curves(values, first.axis, first.label, first.descending)
+    return replace(first, values=values)
 
 
 def _read_file(path: Path, options: Options, notes: list[str]) -> Curves:
@@ -121,7 +130,8 @@ def _read_file(path: Path, options: Options, notes: list[str]) -> Curves:
     )
     axis = _axis.positions(body[:, x].T, mark or options.decimal).values
     _axis.check_axis(body[:, x].T, axis, ", or name the axis with --axis-column")
-    return ascending(values.T, axis, names[x] if names and names[x] else "axis")
+    curve = ascending(values.T, axis, names[x] if names and names[x] else "axis")
+    return replace(curve, columns=tuple(names[j] if names else "" for j in columns))
 
 
 def _two_columns(body: Grid, names: list[str] | None, columns: list[int], options: Options) -> tuple[int, int]:

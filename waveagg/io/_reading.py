@@ -11,7 +11,7 @@ from .._checks import MIN_POINTS, Array
 from ..mixtures import Mixtures
 from . import _axis, _curves, _labels, _matching, _weights
 from ._curves import Curves
-from ._folder import Folder, list_folder, read_folder
+from ._folder import Folder, as_sample, list_folder, read_folder
 from ._grid import Grid
 from ._layouts import Layout, layouts
 from ._numbers import read_numbers
@@ -188,14 +188,14 @@ def read_curves(path: FilePath, like: Reading, *, sheet: str | None = None, skip
     -------
     NewCurves
     """
-    old, known, notes = like._options, like._curves, list[str]()
+    path, old, known, notes = Path(path), like._options, like._curves, list[str]()
     carried = ("separator", "decimal", "encoding", "ignore", "axis_column", "value_column")
     settings = Options(**{name: getattr(old, name) for name in carried} | options)
     settings = replace(settings, curves_sheet=sheet, curves_skip=skip)
     if old.axis == "ignore" and settings.axis is None:
         settings = replace(settings, axis="ignore")
     try:
-        samples = _choose_new(_curve_choices(Path(path), settings, [], notes, None), like)
+        samples = as_sample(path, known, settings) or _choose_new(_curve_choices(path, settings, [], notes, None), like)
     except ValueError as error:
         raise ValueError(str(error).replace("--curves-", "--predict-")) from None
     found = _read_curves(samples, list(range(samples.count)), settings, notes)

@@ -35,7 +35,7 @@ def read_text(data: bytes, source: str, options: Options, skip: int, several_col
         separator = ";" if _one_column(lines, source, options.decimal) else ","
     cells = 0
     for line in lines:
-        cells += len(line.split()) if separator == " " else line.count(separator)
+        cells += len(line.split(None, _limits.MAX_CELLS)) if separator == " " else line.count(separator)
         if cells > _limits.MAX_CELLS:
             _limits.check(source, cells=cells)
     sheet = make_sheet(source, separator, _records(lines, separator, source))
