@@ -54,5 +54,6 @@ sphinx:
     autodoc_preserve_defaults: true
     napoleon_google_docstring: false
     napoleon_use_ivar: true
+    napoleon_use_param: false
     napoleon_use_rtype: false
     toc_object_entries_show_parents: hide

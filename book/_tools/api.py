@@ -1,8 +1,11 @@
 """List the library's public names as autodoc directives, so that the API page follows them by itself."""
 
 import inspect
+import sys
 from importlib import import_module
 from types import ModuleType
+
+from sphinx.pycode import ModuleAnalyzer
 
 import waveagg
 from waveagg.estimators.base import Estimator
@@ -39,7 +42,7 @@ def markdown() -> str:
 
 def _directive(path: str, item: object) -> str:
     if not isinstance(item, type):
-        return f".. autofunction:: {path}" if callable(item) else f".. autodata:: {path}\n   :no-value:"
+        return f".. autofunction:: {path}" if callable(item) else _constant(path, item)
     # The library's own methods, inherited ones too, without the many that scikit-learn adds.
     members = {
         name: None
@@ -50,3 +53,12 @@ def _directive(path: str, item: object) -> str:
     }
     kind = "autoexception" if issubclass(item, BaseException) else "autoclass"
     return f".. {kind}:: {path}" + (f"\n   :members: {', '.join(members)}" if members else "")
+
+
+def _constant(path: str, item: object) -> str:
+    """Describe a constant by its ``#:`` comment, which autodoc misses when a package re-exports it."""
+    package, _, name = path.rpartition(".")
+    holders = [key for key in sys.modules if key.startswith(package) and vars(sys.modules[key]).get(name) is item]
+    lines = [line for key in holders for line in ModuleAnalyzer.for_module(key).find_attr_docs().get(("", name), [])]
+    value = f"   :value: {item!r}\n" if isinstance(item, tuple) else ""
+    return f".. py:data:: {name}\n   :module: {package}\n{value}\n" + "\n".join(f"   {line}" for line in lines)

@@ -61,7 +61,7 @@ def standardise(estimates: Array, covariance: Array, noise: NoiseShape) -> tuple
     variance = np.maximum(variance, 0.2 * variance.mean(axis=-1, keepdims=True))
     unshrunk = np.full(len(spectrum), np.mean(spectrum * transform.coarse))
     profiles = np.ones(1) if noise.profiles is None else np.hstack([noise.profiles, noise.profiles[:, ::-1]])
-    sd = np.sqrt(variance * profiles + 1e-10 * variance.max())
+    sd = np.sqrt(variance * profiles + 1e-10 * max(variance.max(), 1))
     z = [np.clip(transform.analyse(row[None])[0] / sd, -_LARGEST, _LARGEST) for row in fft.dct(estimates / unit)]
     identity = np.eye(len(unit))
     precision = np.linalg.inv(correlation + 1e-4 * identity)

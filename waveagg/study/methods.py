@@ -40,7 +40,7 @@ def estimator(method: str, scenario: Scenario) -> Any:
             # The study has its own workers and progress bar.
             return waveagg.CurvewiseGamma.as_published(noise.shape, noise.rate).set_params(n_jobs=1, progress=False)
         if method == "pooled-gamma":
-            return waveagg.PooledGamma(noise.shape, noise.rate)
+            return waveagg.PooledGamma(noise.shape, noise.rate, progress=False)
     elif method == "pooled":
         return waveagg.PooledShrinkage()
     elif method != "pooled-gamma":
