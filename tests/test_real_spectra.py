@@ -57,6 +57,11 @@ def test_meat_contents_are_predicted_about_as_well_as_by_tuned_pls():
     assert pooled <= 1.05 * pls
 
 
+def test_the_smooth_meat_spectra_have_no_spikes():
+    meat = wa.datasets.load_tecator(drop_duplicates=True)
+    assert not wa.PooledShrinkage().fit(meat.curves, meat.weights).spikes_.any()
+
+
 def test_sugar_contents_are_predicted_about_as_well_as_by_tuned_pls(sugars):
     pooled, pls = prediction_errors(sugars, seed=0, most_factors=12)
     assert pooled <= 1.05 * pls

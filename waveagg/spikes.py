@@ -53,7 +53,11 @@ def _find(curves: Array, regression: Regression, rounding: float, known: NDArray
     for t in points:
         # At the top or the end of a smooth slope, a point is a few of its curve's own steps from the median.
         slope = np.median(np.abs(np.diff(residuals[:, max(t - 15, 0) : t + 16])), axis=1)
-        hit, heights = _blame(sharp[:, t], own[:, t], np.maximum(limit[:, t], 5 * slope), regression)
+        # A rounded hump that the curve itself does not show is a misfit of the model.
+        bend = np.abs(np.diff(residuals[:, max(t - 4, 0) : t + 5], 2)).max(axis=1)
+        rounded = np.abs(sharp[:, t]) > np.maximum(2 * bend, 4 * np.abs(own[:, t]))
+        least = np.where(rounded, np.inf, np.maximum(limit[:, t], 5 * slope))
+        hit, heights = _blame(sharp[:, t], own[:, t], least, regression)
         excess[hit, t] = heights
     return excess if excess.any() else None
 

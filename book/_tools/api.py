@@ -5,9 +5,8 @@ import sys
 from importlib import import_module
 from types import ModuleType
 
-from sphinx.pycode import ModuleAnalyzer
-
 import waveagg
+from sphinx.pycode import ModuleAnalyzer
 from waveagg.estimators.base import Estimator
 
 PAGE = "book/reference/api"

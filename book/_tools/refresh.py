@@ -1,6 +1,7 @@
 """Run notebooks again and store their outputs, after a change that is meant to alter them."""
 
 import argparse
+import base64
 import sys
 from pathlib import Path
 
@@ -8,6 +9,14 @@ import nbformat
 from nbclient.exceptions import CellExecutionError
 
 from . import bibliography, conventions, notebooks
+
+#: The README shows the index's figure.
+OVERVIEW = notebooks.BOOK / "_static" / "overview.png"
+
+
+def first_figure(notebook: nbformat.NotebookNode) -> bytes:
+    shown = (output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", []))
+    return base64.b64decode(next(data["image/png"] for data in shown if "image/png" in data))
 
 
 def refresh(path: Path) -> list[str]:
@@ -19,6 +28,8 @@ def refresh(path: Path) -> list[str]:
         return [f"left unchanged, because a cell failed.\n{error}"]
     notebooks.tidy(notebook)
     nbformat.write(notebook, path)
+    if path.resolve() == notebooks.BOOK / "index.ipynb":
+        OVERVIEW.write_bytes(first_figure(notebook))
     return conventions.problems(notebook, path)
 
 

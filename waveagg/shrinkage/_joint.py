@@ -67,13 +67,9 @@ def standardise(estimates: Array, covariance: Array, noise: NoiseShape) -> tuple
     precision = np.linalg.inv(correlation + 1e-4 * identity)
     private = 1 / np.diag(precision)
     arrays = (z, sd, correlation, identity - precision * private[:, None], private)
-    problem = _passes.Problem(
-        *(np.asarray(array, np.float32) for array in arrays),
-        transform.filters.astype(np.complex64),
-        transform.footprints.astype(np.complex64),
-        transform.share.astype(np.float32),
-    )
-    return problem, unit, unshrunk
+    real = [np.asarray(array, np.float32) for array in (*arrays, transform.share)]
+    responses = [array.astype(np.complex64) for array in (transform.filters, transform.footprints)]
+    return _passes.Problem._make(real + responses), unit, unshrunk
 
 
 @cache

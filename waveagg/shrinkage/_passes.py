@@ -27,9 +27,9 @@ class Problem(NamedTuple):
     correlation: Tensor  # (curve, curve), of the noise
     hint: Tensor  # (curve, curve), the regression of each curve's noise on the others'
     private: Tensor  # (curve,), the part of each curve's noise variance that this regression leaves
+    share: Tensor
     filters: Tensor
     footprints: Tensor
-    share: Tensor
 
 
 def run(problem: Problem, layers: list[Layer], xp: Any, fft: Any) -> tuple[Tensor, Tensor]:
@@ -134,7 +134,9 @@ def _network(
         xp.clip(xp.log(level_variance / level_variance.mean(axis=0)), -2, 1),
         xp.log(private + 0.02),
     )
-    local, overall = (xp.stack(xp.broadcast_arrays(*inputs), axis=-2) for inputs in ((*local, xp.ones_like(floor)), overall))
+    local, overall = (
+        xp.stack(xp.broadcast_arrays(*inputs), axis=-2) for inputs in ((*local, xp.ones_like(floor)), overall)
+    )
     # What is constant along a level enters as the coefficient of a row of ones, which saves a pass over memory.
     constant = layer["overall"] @ overall + layer["wavelet"][:, None, :, None]
     slopes = xp.broadcast_to(layer["local"], (*constant.shape[:-1], N_LOCAL))

@@ -57,12 +57,16 @@ def _profile(energy: Array, dof: int) -> Array:
     if not energy.any():
         return np.ones(len(energy))
     # Three passes of a moving average are close to a Gaussian kernel, which averages 1.8 widths of values.
-    width = max(int(min(_SQUARES_PER_STRETCH / (1.8 * dof), len(energy) / 8)) | 1, 3)
+    width, averaged = _SQUARES_PER_STRETCH / (1.8 * dof), 1.0
     local = energy / energy.mean()
-    for _ in range(3):
-        local = ndimage.convolve1d(local, np.ones(width) / width)
+    # At a coarse level, smoothing blurs the edge of a noisy stretch far along the axis. Many curves can do without.
+    if width >= 2 or len(energy) >= 64:
+        width = max(int(min(width, len(energy) / 8)) | 1, 3)
+        averaged = 1.8 * width
+        for _ in range(3):
+            local = ndimage.convolve1d(local, np.ones(width) / width)
     log = np.log(np.maximum(local, 1e-12))
-    chance = 2 / (1.8 * width * dof)
+    chance = 2 / (averaged * dof)
     trust = max(1 - 2 * chance / max(log.var(), chance), 0)
     profile = np.exp(trust * log)
     return profile / profile.mean()
