@@ -7,6 +7,7 @@ import pywt
 from scipy import fft, ndimage
 
 from .._checks import Array
+from ._undecimated import count_levels
 from .scales import median_scale
 
 # Fewer squares than these give a variance that is too rough to use: for a frequency, and for a stretch of axis.
@@ -39,17 +40,17 @@ def from_residuals(residuals: Array, dof: int) -> NoiseShape:
     power = np.sum(fft.dct(residuals, norm="ortho") ** 2, axis=0) / dof
     if dof < _SQUARES_PER_FREQUENCY:
         power = ndimage.convolve1d(power, np.ones(3) / 3)
-    profiles, smooth = [], residuals
+    profiles, smooth = np.ones((count_levels(n_points), n_points)), residuals
     for j in range(int(np.log2(n_points))):
         pairs = smooth.shape[1] // 2
         left, right = smooth[:, 0 : 2 * pairs : 2], smooth[:, 1 : 2 * pairs : 2]
         smooth, detail = left + right, left - right
         centres = (np.arange(pairs) + 0.5) * 2 ** (j + 1) - 0.5
-        profiles.append(np.interp(np.arange(n_points), centres, _profile(np.sum(detail**2, axis=0), dof)))
+        profiles[j] = np.interp(np.arange(n_points), centres, _profile(np.sum(detail**2, axis=0), dof))
     # Satterthwaite's count, for the slow part of the spectrum, where the noise that survives shrinkage lies.
     slow = power[: max(n_points // 8, 4)]
     worth = 1 / np.sum((slow / slow.sum()) ** 2) if slow.any() else 1
-    return NoiseShape(power, np.array(profiles), dof * worth)
+    return NoiseShape(power, profiles, dof * worth)
 
 
 def _profile(energy: Array, dof: int) -> Array:

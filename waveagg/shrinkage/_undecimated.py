@@ -13,6 +13,11 @@ from ..wavelets import orthogonal_wavelet
 WAVELETS = ("haar", "db2", "sym4")
 
 
+def count_levels(n_points: int) -> int:
+    """Round up, so that a level holds the slowest cosine. Otherwise the passes would barely constrain it."""
+    return (n_points - 1).bit_length()
+
+
 class Undecimated:
     """Every shift of each wavelet, on the circle of 2M points that a curve forms with its reflection.
 
@@ -34,7 +39,7 @@ class Undecimated:
 
     def __init__(self, n_points: int) -> None:
         self.size = 2 * n_points
-        n_levels = int(np.log2(n_points))
+        n_levels = count_levels(n_points)
         self.share = 0.5 ** np.arange(1, n_levels + 1)[:, None]
         responses = np.array([self._responses(name, n_levels) for name in WAVELETS])
         # The mirror stands half a point before the first point.
