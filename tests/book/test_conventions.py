@@ -8,7 +8,7 @@ import pytest
 import yaml
 from nbformat import v4
 
-from book._tools import api, bibliography, conventions, notebooks
+from book._tools import api, bibliography, conventions, notebooks, refresh
 
 CHAPTERS = sorted(notebooks.BOOK.glob("[0-9]*.ipynb"))
 PAGES = sorted(notebooks.BOOK.glob("reference/*.md"))
@@ -42,6 +42,15 @@ def test_bibliography_is_current_and_all_cited():
     assert bibliography.PAGE.read_text(encoding="utf-8") == bibliography.page(), "run make refresh"
     text = "".join(path.read_text(encoding="utf-8") for path in notebooks.paths() + PAGES)
     assert set(re.findall(r"bibliography\.md#(\w+)", text)) - {"KEY"} == set(bibliography.entries())
+
+
+def test_the_readme_shows_the_present_figure_and_links_to_every_page():
+    index = notebooks.read(notebooks.BOOK / "index.ipynb")
+    assert refresh.OVERVIEW.read_bytes() == refresh.first_figure(index), "run make refresh"
+    links = re.findall(r"\]\((?!http)([^)#]+)", (notebooks.ROOT / "README.md").read_text(encoding="utf-8"))
+    linked = {notebooks.ROOT / link for link in links}
+    assert [path for path in linked if not path.exists()] == []
+    assert {*CHAPTERS, *PAGES, refresh.OVERVIEW} <= linked
 
 
 def test_every_public_name_has_a_docstring_of_its_own():
