@@ -62,6 +62,19 @@ def test_the_smooth_meat_spectra_have_no_spikes():
     assert not wa.PooledShrinkage().fit(meat.curves, meat.weights).spikes_.any()
 
 
+def test_baselines_like_the_meats_cost_little_more_than_least_squares():
+    meat = wa.datasets.load_tecator(drop_duplicates=True)
+    truth = wa.LeastSquares().fit(meat.curves, meat.weights).components_
+    clean, rng, errors = meat.weights @ truth, np.random.default_rng(0), []
+    for _ in range(20):
+        curves = clean + rng.permutation(meat.curves - clean) * rng.choice([-1, 1], (len(clean), 1))
+        fits = [model.fit(curves, meat.weights).components_ for model in (wa.PooledShrinkage(), wa.LeastSquares())]
+        # The variance along the axis leaves out the offset, whose error would hide all others.
+        errors.append(np.var(fits - truth, axis=-1).mean(axis=1))
+    pooled, plain = np.mean(errors, axis=0)
+    assert pooled < 1.5 * plain
+
+
 def test_sugar_contents_are_predicted_about_as_well_as_by_tuned_pls(sugars):
     pooled, pls = prediction_errors(sugars, seed=0, most_factors=12)
     assert pooled <= 1.05 * pls

@@ -71,22 +71,44 @@ def _spectrum(rng: Random, n_points: int) -> Array:
         np.sin(omega / 2) ** -rng.uniform(0.1, 1),
         1 + (_log_uniform(rng, 0.01, 0.5) / omega) ** 2,
     )
-    spectrum = spectra[rng.choice(4, p=(0.35, 0.35, 0.2, 0.1))]
-    return spectrum / spectrum.mean()
+    return spectra[rng.choice(4, p=(0.35, 0.35, 0.2, 0.1))]
+
+
+def _baselines(rng: Random, count: int, n_points: int) -> Array:
+    """Return smooth noise, with offsets and perhaps a little white noise. Mirrored, it has kinks at the ends."""
+    amplitudes = (_log_uniform(rng, 1, 10) + np.arange(2 * n_points)) ** -rng.uniform(1.5, 5)
+    rows = np.array([_stationary(rng, amplitudes) for _ in range(count)])
+    rows = rows / rows.std() + _log_uniform(rng, 0.3, 10) * rng.normal(size=(count, 1))
+    return rows + _log_uniform(rng, 1e-5, 0.1) * rng.normal(size=rows.shape)
+
+
+def _noise(rng: Random, count: int, n_points: int) -> tuple[Array, bool]:
+    """Return independent curves of one kind of noise, with variance 1, and whether they are baselines."""
+    if smooth := rng.random() < 0.15:
+        rows = _baselines(rng, count, n_points)
+    else:
+        rows = fft.idct(rng.normal(size=(count, n_points)) * np.sqrt(_spectrum(rng, n_points)))
+        if rng.random() < 0.15:
+            rows *= np.exp(rng.uniform(0, 1.2) * np.clip(curve(rng, n_points), -2, 2))
+    return rows / rows.std(), smooth
 
 
 def problem(rng: Random, n_curves: int, n_points: int) -> tuple[Array, Array, Array, Array]:
-    """Return true curves, their noisy versions, and the noise's correlation across curves and spectrum."""
+    """Return true curves, their noisy versions, the noise's correlation across curves, and residual curves."""
     weights = rng.random((int(_log_uniform(rng, n_curves + 1, 100)), n_curves))
     weights += _log_uniform(rng, 0.1, 2) * (rng.random() < 0.25)
+    if rng.random() < 0.1:
+        weights[:, 0] = weights[:, 1] + _log_uniform(rng, 0.05, 0.5) * weights[:, 0]  # nearly collinear
     if rng.random() < 0.6:
         weights /= weights.sum(axis=1, keepdims=True)
     covariance = np.linalg.inv(weights.T @ weights)
     correlation = covariance / np.sqrt(np.outer(np.diag(covariance), np.diag(covariance)))
-    spectrum = _spectrum(rng, n_points)
+    rows, smooth = _noise(rng, 2 * n_curves + int(_log_uniform(rng, 5, 200)), n_points)
+    noise, spare, residuals = np.split(rows, [n_curves, 2 * n_curves])
     snr = _log_uniform(rng, 0.7, 20) if rng.random() < 0.85 else _log_uniform(rng, 0.1, 1000)
-    truth = np.array([snr * _log_uniform(rng, 0.4, 2.5) * curve(rng, n_points) for _ in range(n_curves)])
+    # Beside baselines, half of the signals look just like the noise.
+    shapes = spare if smooth and rng.random() < 0.5 else [curve(rng, n_points) for _ in range(n_curves)]
+    truth = snr * _log_uniform(rng, 0.3, 3, n_curves)[:, None] * shapes
     if rng.random() < 0.15:
         truth += snr * curve(rng, n_points)  # a solvent, say, that every component contains
-    noise = fft.idct(rng.normal(size=truth.shape) * np.sqrt(spectrum), norm="ortho")
-    return truth, truth + np.linalg.cholesky(correlation) @ noise, correlation, spectrum
+    return truth, truth + np.linalg.cholesky(correlation) @ noise, correlation, residuals

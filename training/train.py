@@ -8,17 +8,18 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 import optax
-from jax.scipy.fft import idct
+from jax.scipy.fft import dct, idct
 
 from waveagg.shrinkage import _passes
 from waveagg.shrinkage._joint import standardise
-from waveagg.shrinkage._residual_noise import NoiseShape
+from waveagg.shrinkage._residual_noise import from_residuals
 from waveagg.shrinkage._undecimated import WAVELETS
 
 from . import curves
 
-PASSES, HIDDEN, STEPS = 4, 10, 6000
-CURVES, POINTS = 2, 512
+PASSES, HIDDEN, STEPS = 4, 10, 12_000
+# Curves and points, taken in turn. JAX compiles each size once.
+SIZES = ((2, 512), (3, 80), (2, 512), (4, 256))
 
 
 def start(rng: np.random.Generator, k: int) -> _passes.Layer:
@@ -40,18 +41,24 @@ def start(rng: np.random.Generator, k: int) -> _passes.Layer:
     }
 
 
-def example(rng: np.random.Generator) -> tuple[_passes.Problem, np.ndarray, np.ndarray]:
-    truth, estimates, correlation, spectrum = curves.problem(rng, CURVES, POINTS)
-    problem, unit, unshrunk = standardise(estimates, correlation, NoiseShape(spectrum))
-    return problem, (estimates - truth) / unit, unshrunk
+def example(rng: np.random.Generator, n_curves: int, n_points: int) -> tuple:
+    truth, estimates, correlation, residuals = curves.problem(rng, n_curves, n_points)
+    noise = from_residuals(residuals, len(residuals))
+    problem, unit, unshrunk = standardise(estimates, correlation, noise)
+    return problem, (estimates - truth) / unit, unshrunk, noise.spectrum / noise.spectrum.mean()
 
 
-def loss(layers: list[_passes.Layer], problem: _passes.Problem, noise: jax.Array, unshrunk: jax.Array) -> tuple:
+def loss(
+    layers: list[_passes.Layer], problem: _passes.Problem, noise: jax.Array, unshrunk: jax.Array, spectrum: jax.Array
+) -> tuple:
     """Return the log of the squared error, plus a little of the log of the interval score of 95% bands."""
     removed, variance = (idct(part) for part in _passes.run(problem, layers, jnp, jnp.fft))
     error = noise - removed
-    # The constant keeps nearly flat curves, whose error can be tiny, from ruling the training.
-    accuracy = jnp.log(jnp.mean(error**2, axis=1) + 0.01).mean()
+    # The mean is never shrunk, and its error would hide the rest. Whitened, harm shows at any frequency.
+    squares = dct(error, norm="ortho")[:, 1:] ** 2
+    plain, whitened = squares.mean(axis=1) / spectrum[1:].mean(), (squares / spectrum[1:]).mean(axis=1)
+    # The constants keep nearly flat curves, whose error can be tiny, from ruling the training.
+    accuracy = jnp.mean(jnp.log(plain + 0.01) + 0.2 * jnp.log(whitened + 0.2))
     half_width = 1.96 * jnp.sqrt(jnp.maximum(variance, 0) + unshrunk)
     miss = jnp.maximum(jnp.abs(jax.lax.stop_gradient(error)) - half_width, 0)
     score = jnp.log(jnp.mean(half_width + miss / 0.05, axis=1)).mean()
@@ -80,10 +87,10 @@ def main() -> None:
     state, history = optimiser.init(layers), []
     for k in range(1, STEPS + 1):
         # Every problem is new, so its scores are out of sample.
-        layers, state, scores = step(layers, state, example(rng))
+        layers, state, scores = step(layers, state, example(rng, *SIZES[k % len(SIZES)]))
         history.append(scores)
-        if k % 250 == 0:
-            error, coverage = np.mean(history[-250:], axis=0)
+        if k % 500 == 0:
+            error, coverage = np.mean(history[-500:], axis=0)
             print(
                 f"{k} problems: error {np.exp(-error):.2f} times below the noise, coverage {coverage:.3f}", flush=True
             )

@@ -20,6 +20,9 @@ from .pooled import PooledChains
 _WEAKEST, _STRONGEST = 0.02, 50.0
 # The squared distance of its mean from the posterior mean, in its own sds, stays within about this much a component.
 _REMOTEST = 3.0
+# Shrinkage is not linear, so dividing leaves a trace of the point's own data in its prior, which narrows the bands.
+# On random curves, halving the prior's precision restored most of their coverage, at almost no cost in error.
+_TRUST = 0.5
 
 
 def learn_prior(chains: PooledChains) -> None:
@@ -30,7 +33,8 @@ def learn_prior(chains: PooledChains) -> None:
     root, noise = np.linalg.cholesky(covariance), np.diag(covariance)[:, None]
     mean = sites + root @ _rounded(np.linalg.solve(root, mean - sites))
     variance = noise * np.exp(_rounded(np.log(np.maximum(variance / noise, 1e-6))))
-    chains.set_prior(*divide(mean, variance, sites, covariance))
+    centre, precision = divide(mean, variance, sites, covariance)
+    chains.set_prior(centre, _TRUST * precision)
     chains.warm_up(4)
 
 

@@ -57,7 +57,7 @@ def run(problem: Problem, layers: list[Layer], xp: Any, fft: Any) -> tuple[Tenso
 
         # No curve has all these coefficients. Approach the nearest one by conjugate gradients, trusting most
         # the coefficients that are surely zero and the wavelet that suits the curve.
-        weight = (1 / (1 + prior) + 0.15) * xp.exp(xp.clip(outputs[:, 1], -5, 5)) / level_variance
+        weight = (1 / (1 + prior) + 0.15) * xp.exp(3 * xp.tanh(outputs[:, 1] / 3)) / level_variance
         curvature = (weight.mean(axis=-1, keepdims=True) * (filters * adjoint).real).sum(axis=(1, 2))
         curvature = curvature + 0.01 * curvature[:, 1:2]
         direction, previous = 0, 1
