@@ -41,7 +41,7 @@ VARIANTS = {
         "Scaling coefficient not shrunk": lambda data: estimate(data, shrink_scaling=False),
         "τ = 2": lambda data: estimate(data, tau=2.0),
         "Wavelet sym10": lambda data: estimate(data, wavelet="sym10"),
-        "Wavelet db10, mirrored": lambda data: estimate(data, data.curves[:, ::-1])[:, ::-1],
+        "Wavelet db10, reversed": lambda data: estimate(data, data.curves[:, ::-1])[:, ::-1],
     },
 }
 
