@@ -25,7 +25,11 @@ def running(folder, workers):
     """Start a study, and wait until it has added to the store."""
     before = saved(folder)
     command = [sys.executable, "-m", "waveagg", "study", *ENDLESS.split(), "--out", folder, "--workers", str(workers)]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", start_new_session=True) as process:
+    # When the tests run as a shell's background job, Ctrl-C is ignored, and the study would inherit that.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8", start_new_session=True)
+    signal.signal(signal.SIGINT, inherited)
+    with process:
         try:
             deadline = time.monotonic() + 180
             while saved(folder) == before:

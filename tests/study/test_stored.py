@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from scipy.stats import gmean
+from scipy import stats
+from sklearn.base import clone
 
 from waveagg import __version__, study
 from waveagg.study import design
@@ -17,6 +18,7 @@ EXPERIMENTS = {(e.scenario, e.name): e for e in design.experiments()}
 # A stride of 19 meets every set of components, length, noise and SNR. Then come Table 7 and the Gamma cells.
 GAUSSIAN, GAMMA = study.scenarios([3, 4, 5, 6]), study.scenarios(1)
 SAMPLE = [*GAUSSIAN[::19], study.scenarios(7)[0], GAMMA[1], GAMMA[6]]
+ADVICE = "{} has changed. Undo that, or rerun it as book/reference/studies.md says."
 
 
 @pytest.fixture(scope="module")
@@ -27,6 +29,12 @@ def records():
 @pytest.fixture(scope="module")
 def comparison():
     return study.compare().eval("gap = ours / amse - 1")
+
+
+def recompute(cell, name, index):
+    batch = replicate(cell, {name: EXPERIMENTS[cell, name].method}, [(index, [name])], __version__)
+    assert batch.error is None
+    return batch.scores[name][index]
 
 
 def beside_rivals(method, comparison, tables):
@@ -48,18 +56,38 @@ def test_it_is_the_whole_design_with_the_present_settings(records):
 
 @pytest.mark.parametrize("cell", SAMPLE, ids=lambda cell: cell.key)
 def test_the_code_still_gives_the_stored_replications(records, cell):
-    for name, experiment in ((name, e) for (scenario, name), e in EXPERIMENTS.items() if scenario == cell):
-        index = experiment.replications - 1 - SAMPLE.index(cell)
-        batch = replicate(cell, {name: experiment.method}, [(index, [name])], __version__)
-        assert batch.error is None
-        now, stored = batch.scores[name][index], records[cell, name].scores[index]
-        advice = f"{name} has changed. Undo that, or rerun it as book/reference/studies.md says."
+    for name in (name for scenario, name in EXPERIMENTS if scenario == cell and name != "pooled-gamma"):
+        index = EXPERIMENTS[cell, name].replications - 1 - SAMPLE.index(cell)
+        now, stored, advice = recompute(cell, name, index), records[cell, name].scores[index], ADVICE.format(name)
         np.testing.assert_allclose(now.mse, stored.mse, rtol=1e-4, err_msg=advice)
         assert (now.width is None, now.warning is None) == (stored.width is None, stored.warning is None)
         if stored.width is not None:
             np.testing.assert_allclose(now.width, stored.width, rtol=1e-4, err_msg=advice)
             # Rounding can move one point across the edge of a band.
             np.testing.assert_allclose(now.coverage, stored.coverage, atol=1.01 / cell.n_points, err_msg=advice)
+
+
+@pytest.mark.parametrize("cell", [GAMMA[5], GAMMA[6]], ids=lambda cell: cell.key)
+def test_pooled_gamma_repeats_its_stored_chains_at_shape_4(records, cell):
+    # A change in the code alters every chain. Another processor's rounding tips an acceptance in a rare one.
+    same = 0
+    for index in range(6):
+        now, stored = recompute(cell, "pooled-gamma", index), records[cell, "pooled-gamma"].scores[index]
+        same += np.allclose([now.mse, now.width], [stored.mse, stored.width], rtol=1e-4, atol=0)
+    assert same >= 4, ADVICE.format("pooled-gamma")
+
+
+def test_pooled_gamma_is_within_monte_carlo_error_of_its_stored_chains_below_shape_1(records):
+    # Near the poles, rounding errors grow until the chains differ as much as those from another seed.
+    cell, n_seeds = GAMMA[1], 10
+    data, stored, reruns = cell.simulate(0), records[cell, "pooled-gamma"].scores[0], []
+    for seed in range(n_seeds):
+        model = clone(EXPERIMENTS[cell, "pooled-gamma"].method).set_params(random_state=seed)
+        lower, upper = model.fit(data.curves, data.weights).interval(0.95)
+        reruns.append([np.mean((model.components_ - data.components) ** 2), np.mean(upper - lower)])
+    gap = np.mean([stored.mse, stored.width], axis=1) - np.mean(reruns, axis=0)
+    error = np.std(reruns, axis=0, ddof=1) * np.sqrt(1 + 1 / n_seeds)
+    assert (abs(gap) <= stats.t.isf(0.0005, n_seeds - 1) * error).all(), ADVICE.format("pooled-gamma")
 
 
 def test_every_gamma_row_is_within_a_tenth_of_the_paper(comparison):
@@ -83,8 +111,8 @@ def test_the_white_noise_rows_are_lower_than_the_paper(comparison):
 def test_pooled_shrinkage_beats_the_paper_and_least_squares(comparison):
     cells = beside_rivals("pooled", comparison, [3, 4, 5, 6])
     assert len(cells) == 216 and cells["replications"].min() >= 50
-    assert gmean(cells["published"] / cells["amse"]) >= 75
-    assert gmean(cells["amse_ls"] / cells["amse"]) >= 6.3
+    assert stats.gmean(cells["published"] / cells["amse"]) >= 75
+    assert stats.gmean(cells["amse_ls"] / cells["amse"]) >= 6.3
     assert (cells["amse"] < cells[["published", "amse_ls"]].min(axis=1)).all()
     assert 0.92 <= cells["coverage"].mean() <= 0.98
     assert (cells["width"] < cells["width_ls"]).all()
@@ -93,7 +121,7 @@ def test_pooled_shrinkage_beats_the_paper_and_least_squares(comparison):
 def test_pooled_gamma_beats_the_paper_and_least_squares(comparison):
     cells = beside_rivals("pooled-gamma", comparison, [2])
     assert len(cells) == 8 and cells["replications"].min() >= 50
-    assert gmean(cells["published"] / cells["amse"]) >= 14
+    assert stats.gmean(cells["published"] / cells["amse"]) >= 14
     assert (cells["amse"] < cells[["published", "amse_ls"]].min(axis=1)).all()
 
 

@@ -46,7 +46,7 @@ class PooledGamma(PosteriorEstimator):
         curves than components. If the weights sum to one and both are left out, only the residuals' skewness tells the
         noise's mean from the components' level, so that level is less certain.
     random_state : int, SeedSequence or Generator, optional
-        The same seed gives the same draws.
+        The same seed gives the same draws on one machine. On another, results agree within Monte Carlo error.
     prior : {"wavelet", "flat"}
         With a flat prior, each point is estimated from its own N values alone.
     n_draws : int
