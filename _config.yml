@@ -53,7 +53,8 @@ sphinx:
     autodoc_typehints: none
     autodoc_preserve_defaults: true
     napoleon_google_docstring: false
-    napoleon_use_ivar: true
+    # Sphinx's own Attributes section drops the underscore of components_, and garbles names that share a line.
+    napoleon_custom_sections: [[Attributes, params_style]]
     napoleon_use_param: false
     napoleon_use_rtype: false
     toc_object_entries_show_parents: hide

@@ -42,6 +42,8 @@ def markdown() -> str:
 def _directive(path: str, item: object) -> str:
     if not isinstance(item, type):
         return f".. autofunction:: {path}" if callable(item) else _constant(path, item)
+    if not item.__module__.startswith("waveagg"):
+        return f".. py:class:: {path}\n\n   Another name for ``{item.__module__}.{item.__name__}``."
     # The library's own methods, inherited ones too, without the many that scikit-learn adds.
     members = {
         name: None

@@ -82,7 +82,7 @@ class PooledGamma(PosteriorEstimator):
 
     @property
     def posterior_(self) -> "xarray.Dataset":
-        """The draws, for ArviZ: ``components`` over (chain, draw, component, point), and an estimated shape or rate."""
+        """For ArviZ, ``components`` over (chain, draw, component, point), and an estimated shape or rate."""
         return super().posterior_.assign({name: (("chain", "draw"), x) for name, x in self._noise_draws.items()})
 
     def _fit(self, curves: Array, weights: Array) -> Array:

@@ -19,7 +19,7 @@ class PosteriorEstimator(IntervalEstimator):
 
     @property
     def posterior_(self) -> "xarray.Dataset":
-        """The draws, for ArviZ: ``components`` over (chain, draw, component, point)."""
+        """For ArviZ, ``components`` over (chain, draw, component, point)."""
         import xarray  # slow to import
 
         check_is_fitted(self, "components_")

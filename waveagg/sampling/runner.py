@@ -116,7 +116,7 @@ class PosteriorSample:
 
     @property
     def posterior(self) -> "xarray.Dataset":
-        """The draws, for ArviZ: ``theta`` over (chain, draw, coefficient) and ``curve`` over (chain, draw, point)."""
+        """For ArviZ, ``theta`` over (chain, draw, coefficient) and ``curve`` over (chain, draw, point)."""
         import xarray  # slow to import
 
         chain, draw, index = map(np.arange, self.draws.shape)
