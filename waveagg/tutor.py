@@ -69,6 +69,7 @@ def check(
     Raises
     ------
     CheckFailed
+        If the answer is missing or wrong.
     """
     try:
         problem = _compare(answer(), expected, rtol, atol)

@@ -1,15 +1,16 @@
 """List the library's public names as autodoc directives, so that the API page follows them by itself."""
 
-import inspect
 import sys
+from functools import cached_property
 from importlib import import_module
-from types import ModuleType
+from types import FunctionType, ModuleType
 
 import waveagg
 from sphinx.pycode import ModuleAnalyzer
 from waveagg.estimators.base import Estimator
 
 PAGE = "book/reference/api"
+_MEMBER = FunctionType | property | cached_property | classmethod
 
 
 def sections() -> dict[str, dict[str, object]]:
@@ -50,7 +51,7 @@ def _directive(path: str, item: object) -> str:
         for base in reversed(item.__mro__)
         if base.__module__.startswith("waveagg")
         for name, member in vars(base).items()
-        if not name.startswith("_") and (inspect.isfunction(member) or isinstance(member, property | classmethod))
+        if not name.startswith("_") and isinstance(member, _MEMBER)
     }
     kind = "autoexception" if issubclass(item, BaseException) else "autoclass"
     return f".. {kind}:: {path}" + (f"\n   :members: {', '.join(members)}" if members else "")

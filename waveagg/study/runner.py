@@ -59,7 +59,7 @@ def run(
         returns the components, shape (L, M). Each fit gets a fresh copy of the object, with its
         ``random_state``, if it has one, set by :meth:`Scenario.random_state`.
     replications : int
-        R. Raising it later adds replications to a store and keeps the earlier ones.
+        R, for each scenario. Raising it later adds replications to a store and keeps the earlier ones.
     store : path, optional
         A folder to save in as results arrive. Whatever it holds already is not run again.
     workers : int or None

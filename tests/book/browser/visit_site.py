@@ -109,7 +109,8 @@ def test_the_visit_finds_each_kind_of_fault(open_page, tmp_path):
 def test_the_api_page_has_every_public_name():
     shown = {term["id"].rpartition(".")[2] for term in parsed(SITE / f"{api.PAGE}.html").select("dt[id]")}
     public = {path.rpartition(".")[2] for items in api.sections().values() for path in items}
-    assert public | {"fit", "predict", "interval", "as_published"} <= shown
+    assert public | {"fit", "predict", "interval", "as_published", "matrix"} <= shown
+    assert {"components_", "rhat_, ess_"} <= {name.text for name in parsed(SITE / f"{api.PAGE}.html").select("strong")}
 
 
 @pytest.mark.parametrize("path", sorted(notebooks.BOOK.glob("[0-9]*.ipynb")), ids=lambda path: path.stem)
