@@ -27,8 +27,13 @@ def records():
 
 
 @pytest.fixture(scope="module")
-def comparison():
-    return study.compare().eval("gap = ours / amse - 1")
+def results():
+    return study.load()
+
+
+@pytest.fixture(scope="module")
+def comparison(results):
+    return study.compare(results).eval("gap = ours / amse - 1")
 
 
 def recompute(cell, name, index):
@@ -37,9 +42,19 @@ def recompute(cell, name, index):
     return batch.scores[name][index]
 
 
-def beside_rivals(method, comparison, tables):
+def agree(now, stored, cell):
+    if (now.width is None, now.warning is None) != (stored.width is None, stored.warning is None):
+        return False
+    same_bands = stored.width is None or (
+        np.allclose(now.width, stored.width, rtol=1e-4, atol=0)
+        # Rounding can move one point across the edge of a band.
+        and np.allclose(now.coverage, stored.coverage, rtol=0, atol=1.01 / cell.n_points)
+    )
+    return same_bands and np.allclose(now.mse, stored.mse, rtol=1e-4, atol=0)
+
+
+def beside_rivals(method, results, comparison, tables):
     """Summarise a method in each cell, with the published AMSE, and least squares on the same replications."""
-    results = study.load()
     own = results[results["method"] == method]
     paired = results[results["method"] == "least-squares"].merge(own[[*CELL, "replication"]].drop_duplicates())
     published = comparison[comparison["table"].isin(tables)].rename(columns={"amse": "published"})
@@ -58,22 +73,14 @@ def test_it_is_the_whole_design_with_the_present_settings(records):
 def test_the_code_still_gives_the_stored_replications(records, cell):
     for name in (name for scenario, name in EXPERIMENTS if scenario == cell and name != "pooled-gamma"):
         index = EXPERIMENTS[cell, name].replications - 1 - SAMPLE.index(cell)
-        now, stored, advice = recompute(cell, name, index), records[cell, name].scores[index], ADVICE.format(name)
-        np.testing.assert_allclose(now.mse, stored.mse, rtol=1e-4, err_msg=advice)
-        assert (now.width is None, now.warning is None) == (stored.width is None, stored.warning is None)
-        if stored.width is not None:
-            np.testing.assert_allclose(now.width, stored.width, rtol=1e-4, err_msg=advice)
-            # Rounding can move one point across the edge of a band.
-            np.testing.assert_allclose(now.coverage, stored.coverage, atol=1.01 / cell.n_points, err_msg=advice)
+        assert agree(recompute(cell, name, index), records[cell, name].scores[index], cell), ADVICE.format(name)
 
 
 @pytest.mark.parametrize("cell", [GAMMA[5], GAMMA[6]], ids=lambda cell: cell.key)
 def test_pooled_gamma_repeats_its_stored_chains_at_shape_4(records, cell):
     # A change in the code alters every chain. Another processor's rounding tips an acceptance in a rare one.
-    same = 0
-    for index in range(6):
-        now, stored = recompute(cell, "pooled-gamma", index), records[cell, "pooled-gamma"].scores[index]
-        same += np.allclose([now.mse, now.width], [stored.mse, stored.width], rtol=1e-4, atol=0)
+    stored = records[cell, "pooled-gamma"].scores
+    same = sum(agree(recompute(cell, "pooled-gamma", index), stored[index], cell) for index in range(6))
     assert same >= 4, ADVICE.format("pooled-gamma")
 
 
@@ -108,8 +115,8 @@ def test_the_white_noise_rows_are_lower_than_the_paper(comparison):
     assert rows["gap"].max() < 0
 
 
-def test_pooled_shrinkage_beats_the_paper_and_least_squares(comparison):
-    cells = beside_rivals("pooled", comparison, [3, 4, 5, 6])
+def test_pooled_shrinkage_beats_the_paper_and_least_squares(results, comparison):
+    cells = beside_rivals("pooled", results, comparison, [3, 4, 5, 6])
     assert len(cells) == 216 and cells["replications"].min() >= 50
     assert stats.gmean(cells["published"] / cells["amse"]) >= 75
     assert stats.gmean(cells["amse_ls"] / cells["amse"]) >= 6.3
@@ -118,8 +125,8 @@ def test_pooled_shrinkage_beats_the_paper_and_least_squares(comparison):
     assert (cells["width"] < cells["width_ls"]).all()
 
 
-def test_pooled_gamma_beats_the_paper_and_least_squares(comparison):
-    cells = beside_rivals("pooled-gamma", comparison, [2])
+def test_pooled_gamma_beats_the_paper_and_least_squares(results, comparison):
+    cells = beside_rivals("pooled-gamma", results, comparison, [2])
     assert len(cells) == 8 and cells["replications"].min() >= 50
     assert stats.gmean(cells["published"] / cells["amse"]) >= 14
     assert (cells["amse"] < cells[["published", "amse_ls"]].min(axis=1)).all()
